@@ -1,0 +1,64 @@
+# The paper's study. docs/configuration.md explains every key.
+
+seed: 1
+instances: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20]
+teams: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+site_types: [edge, district]
+
+network:
+  feed: resources/berlin-bvg-bus-2021-03-23.zip
+  date: 2021-03-23
+  window: ["16:00", "18:00"]
+  modes: [bus]
+  agencies: []
+  centre: [52.5096, 13.376] # Potsdamer Platz
+  radius_km: 5.3
+
+travel:
+  speed_kmh: [20, 30]
+  dwell_minutes: [1, 3]
+  transfer_minutes: [3, 6]
+
+demand:
+  passengers: [2, 7]
+  opportunist_share: 0.4
+
+fares:
+  ticket: 1.5
+  fine: 75
+
+paths:
+  k: 10
+
+sites:
+  district_minutes: 20
+  checks: [3, 5]
+  buses_counted:
+    edge: one_direction
+    district: both_directions
+
+objective: revenue
+margin: 0.15 # for the evasion objective only
+
+solver:
+  name: highs
+  tolerance: 1.0e-4
+  method: structured
+
+simulation:
+  days: 150
+  replications: 5
+  balanced: false
+
+target_evasion_pct: 1.0
+
+figures:
+  dpi: 150
+  named_stops: 8
+
+comparison:
+  teams: [1, 2, 3, 4, 5, 6, 8, 10]
+  days: [30, 90, 150]
+  replications: 10
+
+scenarios: {}

@@ -1,0 +1,3 @@
+# Applies to every run and overrides --profile key by key, so nothing about resources belongs here.
+scheduler: greedy # the default solves an integer program before each of 1,450 short jobs
+rerun-incomplete: true

@@ -1,0 +1,18 @@
+rule paths:
+    """The k quickest paths of every pair of stops."""
+    input:
+        **NETWORK,
+        **TIMES,
+    output:
+        paths=INSTANCE + "/paths.parquet",
+    log:
+        "{root}/logs/paths/{instance}.log",
+    group:
+        "prepare"
+    threads: stage_threads
+    resources:
+        **stage_resources("paths"),
+    params:
+        **stage_params("paths"),
+    script:
+        "../workflow/scripts/paths.py"

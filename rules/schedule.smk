@@ -1,0 +1,19 @@
+rule schedule:
+    """Algorithm 2, or systematic sampling for the evasion objective."""
+    input:
+        **GAME,
+        **made_by("strategy", strategy="strategy.parquet", figures="strategy.json"),
+    output:
+        schedule=CELL + "/schedule.parquet",
+        figures=CELL + "/schedule.json",
+    log:
+        "{root}/logs/schedule/{instance}-{site_type}-n{teams}.log",
+    group:
+        "cells"
+    threads: stage_threads
+    resources:
+        **stage_resources("schedule"),
+    params:
+        **stage_params("schedule"),
+    script:
+        "../workflow/scripts/schedule.py"

@@ -1,0 +1,21 @@
+rule sites:
+    """Edges or districts, and the sites that each path meets."""
+    input:
+        **NETWORK,
+        **TIMES,
+        **made_by("paths", paths="paths.parquet"),
+    output:
+        sites=SITES + "/sites.parquet",
+        rows=SITES + "/rows.bin",
+        quickest=SITES + "/quickest_rows.bin",
+    log:
+        "{root}/logs/sites/{instance}-{site_type}.log",
+    group:
+        "prepare"
+    threads: stage_threads
+    resources:
+        **stage_resources("sites"),
+    params:
+        **stage_params("sites"),
+    script:
+        "../workflow/scripts/sites.py"

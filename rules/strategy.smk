@@ -1,0 +1,19 @@
+rule strategy:
+    """The relaxation and Algorithm 1."""
+    input:
+        **GAME,
+        **QUICKEST,
+    output:
+        strategy=CELL + "/strategy.parquet",
+        figures=CELL + "/strategy.json",
+    log:
+        "{root}/logs/strategy/{instance}-{site_type}-n{teams}.log",
+    group:
+        "cells"
+    threads: stage_threads
+    resources:
+        **stage_resources("strategy"),
+    params:
+        **stage_params("strategy"),
+    script:
+        "../workflow/scripts/strategy.py"

@@ -1,0 +1,82 @@
+TARGET = {"target_evasion_pct": study.base.target_evasion_pct}
+SUMMARY = {"summary": "results/tables/summary.csv"}
+DAILY = {"daily": "results/tables/daily_evasion.parquet"}
+FACTS = {"facts": "results/network/facts.json"}
+
+# Each table's inputs and settings.
+TABLES = {
+    "allocations": (SUMMARY, {}),
+    "fewest_teams": (SUMMARY, TARGET),
+    "published": (SUMMARY | DAILY | FACTS, {}),
+}
+if study.scenarios:
+    SCENARIOS = {
+        "summaries": [f"{root}/tables/summary.csv" for root in study.settings],
+        "dailies": [f"{root}/tables/daily_evasion.parquet" for root in study.settings],
+    }
+    TABLES["scenarios"] = (SCENARIOS, {"names": ["base", *study.scenarios.values()]})
+
+
+rule summary:
+    """One row per instance, site type and team count."""
+    input:
+        strategies=lambda w: study.files("strategy", "strategy.json", w.root),
+        schedules=lambda w: study.files("schedule", "schedule.json", w.root),
+    output:
+        "{root}/tables/summary.csv",
+    log:
+        "{root}/logs/summary.log",
+    group:
+        "report"
+    resources:
+        **LIGHT,
+    params:
+        settings=lambda w: {"cells": list(study.cells(w.root))},
+        code=study.code("summary"),
+    script:
+        "../workflow/scripts/summary.py"
+
+
+rule daily_evasion:
+    """Each cell's simulated evasion by day, averaged over its replications."""
+    input:
+        lambda w: study.files("simulation", "simulation.parquet", w.root),
+    output:
+        "{root}/tables/daily_evasion.parquet",
+    log:
+        "{root}/logs/daily_evasion.log",
+    group:
+        "report"
+    resources:
+        **LIGHT,
+    params:
+        settings=lambda w: {"cells": list(study.cells(w.root))},
+        code=study.code("daily_evasion"),
+    script:
+        "../workflow/scripts/daily_evasion.py"
+
+
+rule table:
+    input:
+        unpack(lambda w: TABLES[w.table][0]),
+    output:
+        csv=report(
+            "results/tables/{table}.csv",
+            category="Tables",
+            labels={"table": "{table}"},
+        ),
+        md="results/tables/{table}.md",
+        tex="results/tables/{table}.tex",
+    log:
+        "results/logs/table/{table}.log",
+    wildcard_constraints:
+        table="|".join(TABLES),
+    group:
+        "report"
+    resources:
+        **LIGHT,
+    params:
+        settings=lambda w: TABLES[w.table][1],
+        code=study.code("table"),
+    script:
+        "../workflow/scripts/table.py"

@@ -1,0 +1,71 @@
+"""Array types, and the few idioms that every stage shares."""
+
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+
+_T = TypeVar("_T")
+_U = TypeVar("_U")
+
+
+def offsets(lengths: Array | Sequence[int]) -> Array:
+    """Where each of some consecutive runs starts, followed by the end of the last."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+@dataclass(frozen=True)
+class Lists:
+    """Lists of integers, stored end to end."""
+
+    starts: Array
+    values: Array
+
+    @classmethod
+    def of(cls, lists: Iterable[Iterable[int]]) -> "Lists":
+        arrays = [np.fromiter(items, np.int32) for items in lists]
+        values = np.concatenate(arrays) if arrays else np.empty(0, np.int32)
+        return cls(offsets([len(a) for a in arrays]), values)
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, index: int) -> Array:
+        return self.values[self.starts[index] : self.starts[index + 1]]
+
+    def owners(self) -> Array:
+        """For each value, the number of the list that holds it."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.starts))
+
+    def inverted(self, count: int) -> "Lists":
+        """For each of `count` values, the lists that hold it."""
+        order = np.argsort(self.values, kind="stable")
+        return Lists(offsets(np.bincount(self.values, minlength=count)), self.owners()[order])
+
+
+def random_stream(seed: int, *labels: int | str) -> np.random.Generator:
+    """A stream that depends on the seed and the labels alone, independent of all others."""
+    key = [zlib.crc32(label.encode()) if isinstance(label, str) else label for label in labels]
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads)
+
+
+def in_threads(work: Callable[[_T], _U], items: Sequence[_T], threads: int) -> list[_U]:
+    """Results in the order of the items, so that no sum depends on the number of threads."""
+    if threads == 1 or len(items) == 1:
+        return [work(item) for item in items]
+    return list(_pool(threads).map(work, items))

@@ -1,0 +1,15 @@
+"""The one exception that users see."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class SpotfareError(Exception):
+    """Something that the user can mend. The message names the cause and the mend."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or all of them if none is near."""
+    choices = sorted(known)
+    nearest = difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.5)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."

@@ -1,0 +1,1 @@
+"""From a GTFS feed to the hops that run in a window."""

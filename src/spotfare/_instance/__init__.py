@@ -1,0 +1,1 @@
+"""The random quantities of one instance of the study."""

@@ -1,0 +1,1 @@
+"""The k quickest paths that visit no stop twice, exactly."""

@@ -1,0 +1,1 @@
+"""Day-by-day draws from a schedule, and the evasion that they lead to."""

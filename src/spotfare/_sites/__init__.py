@@ -1,0 +1,1 @@
+"""Inspection sites, and the sites that each path meets."""

@@ -1,0 +1,79 @@
+"""The rows of (14): which sites each passenger type can meet, and how often."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from spotfare._arrays import Array, Floats, Lists, in_threads
+from spotfare._files import StrPath, atomic
+from spotfare._sites import grow, passes
+from spotfare._sites.part import Part
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Parts are cut by size alone, so that no result depends on the number of threads."""
+
+    parts: tuple[Part, ...]
+    types: int
+    sites: int
+    threads: int = 1
+
+    def __len__(self) -> int:
+        return sum(len(part.row_node) for part in self.parts)
+
+    def each(self, work: Callable[[Part], _T]) -> list[_T]:
+        return in_threads(work, self.parts, self.threads)
+
+    def least(self, values: Floats) -> Floats:
+        """Per type, the least sum of the sites' values along any of its rows."""
+        out = np.full(self.types, np.inf)
+        self.each(lambda part: passes.least(part, values, out))
+        return out
+
+    def within(self, values: Floats, ceilings: Floats) -> "Rows":
+        """Only the rows whose sum is at most their type's ceiling."""
+
+        def prune(part: Part) -> Part:
+            keep = passes.close_rows(part, values, ceilings)
+            return grow.pruned(part, keep, np.arange(len(part.step_start)))
+
+        return replace(self, parts=tuple(self.each(prune)))
+
+    def restricted(self, used: Array) -> "Rows":
+        """Smaller rows that give the same sums as long as only the used sites have a value."""
+        return replace(self, parts=tuple(self.each(lambda part: _restrict(part, used))))
+
+    def write(self, path: StrPath) -> None:
+        with atomic(path) as scratch, scratch.open("wb") as file:
+            np.save(file, [len(self.parts), self.types, self.sites])
+            for part in self.parts:
+                for array in part:
+                    np.save(file, array)
+
+    @classmethod
+    def read(cls, path: StrPath, threads: int = 1) -> "Rows":
+        with open(path, "rb") as file:
+            count, types, sites = np.load(file).tolist()
+            parts = [Part(*[np.load(file) for _ in Part._fields]) for _ in range(count)]
+        return cls(tuple(parts), types, sites, threads)
+
+
+def _restrict(part: Part, used: Array) -> Part:
+    live = used[part.step_sites]
+    starts = np.append(0, np.cumsum(live))[part.step_start].tolist()
+    sites = part.step_sites[live].tolist()
+    known: dict[tuple[int, ...], int] = {}
+    step_map = [
+        known.setdefault(tuple(sites[low:high]), len(known)) if high > low else -1
+        for low, high in zip(starts, starts[1:], strict=False)
+    ]
+    steps = Lists.of(known)
+    part = grow.pruned(part, np.ones(len(part.row_node), bool), np.array([*step_map, -1]))
+    return part._replace(
+        step_start=steps.starts.astype(np.uint32), step_sites=steps.values.astype(np.uint32)
+    )

@@ -1,0 +1,1 @@
+"""Algorithm 1: each site's inspection probability, and what follows from it."""

@@ -1,0 +1,1 @@
+"""What the workflow needs to know: stages, their files, their settings and their size."""

@@ -1,0 +1,39 @@
+"""What every script shares: its log, and a quick start and end.
+
+A full study starts some 1,450 processes, and start-up is most of its time. So scripts import
+inside `with job(...)`, and only what they use.
+"""
+
+import gc
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from spotfare._errors import SpotfareError
+
+
+@contextmanager
+def job(snakemake: Any) -> Iterator[dict[str, Any]]:
+    """Yield the job's settings. A failure leaves its cause in the log, and on the console."""
+    gc.disable()
+    # A threaded BLAS would make the last digits depend on the number of cores.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    # numba imports all of scipy.linalg to look for a BLAS, which no kernel calls.
+    if snakemake.rule in ("paths", "sites", "strategy", "schedule", "simulation", "compare"):
+        sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
+    console, status = sys.stderr, 0
+    with open(snakemake.log[0], "w", encoding="utf-8", buffering=1) as log:
+        sys.stdout = sys.stderr = log
+        try:
+            yield snakemake.params.settings
+        except Exception as error:
+            if not isinstance(error, SpotfareError):
+                traceback.print_exc()
+            print(f"spotfare: {error}")
+            print(f"spotfare: {error} (see {snakemake.log[0]})", file=console, flush=True)
+            status = 2 if isinstance(error, SpotfareError) else 1
+    os._exit(status)  # every output is closed by now, and tearing down numba takes 0.3 s

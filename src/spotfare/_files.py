@@ -2,10 +2,12 @@
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from spotfare._errors import SpotfareError
 
 StrPath = str | os.PathLike[str]
 
@@ -34,3 +36,11 @@ def write_json(path: StrPath, content: Any) -> None:
 
 def read_json(path: StrPath) -> Any:
     return json.loads(Path(path).read_bytes())
+
+
+def check_writable(path: StrPath, endings: Sequence[str], overwrite: bool) -> None:
+    """Refuse a file of the wrong kind, or one that exists unless that was asked for."""
+    if Path(path).suffix.lower() not in endings or Path(path).is_dir():
+        raise SpotfareError(f"{path} should be a file that ends in {' or '.join(endings)}.")
+    if Path(path).exists() and not overwrite:
+        raise SpotfareError(f"{path} exists. Choose another name, or replace it with --overwrite.")

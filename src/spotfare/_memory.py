@@ -17,6 +17,7 @@ _BYTES = {  # per passenger type, per path, and per link of a path
     "paths": (50, 60, 7),
     "sites": (100, 60, 7),
     "cell": (200, 40, 0.5),
+    "plan": (600, 150, 12),
     "whole_lp": (1000, 1000, 700),
 }
 

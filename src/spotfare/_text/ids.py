@@ -28,6 +28,7 @@ class Lookup:
             self._exact[label].add(thing)
             self._loose[loose(label)].add(thing)
 
-    def find(self, label: str) -> list[int]:
+    def find(self, label: str, exactly: bool = False) -> list[int]:
         """Every match: none, one, or several if the label is ambiguous."""
-        return sorted(self._exact.get(label) or self._loose.get(loose(label), ()))
+        found = self._exact.get(label, ())
+        return sorted(found if found or exactly else self._loose.get(loose(label), ()))

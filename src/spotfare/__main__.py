@@ -1,0 +1,7 @@
+"""`python -m spotfare`."""
+
+import sys
+
+from spotfare._cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,36 @@
+"""Reads the command line, and turns what a user can mend into a message and exit status 2."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+
+import spotfare
+from spotfare._cli import plan, roster, study, survey
+from spotfare._errors import SpotfareError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="spotfare",
+        description="Where to place fare inspection teams, differently each day.",
+        epilog="`spotfare COMMAND --help` shows a command's options, with examples.",
+    )
+    parser.add_argument("--version", action="version", version=f"spotfare {spotfare.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (study, plan, roster, survey):
+        command.add_to(commands)
+    arguments, unknown = parser.parse_known_args(argv)
+    if unknown and arguments.run is not study.run:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    arguments.unknown = unknown
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console may lack a stop name's letters
+    try:
+        return int(arguments.run(arguments) or 0)
+    except (SpotfareError, OSError) as error:
+        print(f"spotfare: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("spotfare: interrupted.", file=sys.stderr)
+        return 130

@@ -1,0 +1,95 @@
+"""`spotfare plan`."""
+
+import argparse
+import time
+from pathlib import Path
+from typing import Any
+
+from spotfare._cli.options import command, date, note, percent
+from spotfare._feed.modes import MODES
+from spotfare._text.words import count
+
+_EXAMPLES = """
+  spotfare plan gtfs.zip --teams 6 --out plan
+  spotfare plan gtfs.zip --target-evasion 2 --demand ridership.xlsx --out plan
+  spotfare plan gtfs.zip --teams 4 --sites district --window 07:00-09:00 --out morning
+  spotfare plan gtfs.zip --teams 6 --team-cost 150 --configfile rules.yaml --out plan"""
+
+# flag, setting, placeholder, help
+_SETTINGS = [
+    ("--window", "network.window", "FROM-TO", "the hours of the shift (16:00-18:00)"),
+    ("--modes", "network.modes", "LIST", f"any of {', '.join(MODES)}, with commas (bus)"),
+    ("--radius", "network.radius_km", "KM", "keep only what is this near to --centre"),
+    ("--sites", "sites.type", "edge|district", "stand between two stops, or ride from one (edge)"),
+    ("--checks", "sites.checks", "BUSES", "buses that a team checks per shift (4, the study's)"),
+    ("--ticket", "fares.ticket", "PRICE", "the fare (1.5)"),
+    ("--fine", "fares.fine", "PRICE", "the fine (75)"),
+    ("--collected", "fares.collected_share", "SHARE", "share of fines really collected (1)"),
+    ("--opportunists", "demand.opportunist_share", "SHARE", "share who may evade (0.25)"),
+    ("--passengers", "demand.passengers", "N", "scale demand to this many in the window"),
+    ("--decimal", "demand.decimal", "MARK", "the demand file's decimal mark, if it is unclear"),
+    ("--objective", "objective", "revenue|evasion", "what the teams are placed for (evasion)"),
+    ("--margin", "margin", "SHARE", "aim this far above the risk that deters (0.15)"),
+    ("--team-cost", "team_cost", "COST", "per team and shift; adds the most profitable count"),
+    ("--solver", "solver.name", "highs|gurobi", "(highs)"),
+]
+
+
+def add_to(commands: Any) -> None:
+    parser = command(commands, "plan", "Make an inspection plan from a GTFS feed.", _EXAMPLES)
+    add = parser.add_argument
+    add("feed", metavar="FEED", help="a GTFS zip or folder")
+    add("--out", metavar="DIR", required=True, help="a new folder, or an earlier plan to replace")
+    goal = parser.add_mutually_exclusive_group().add_argument
+    goal("--teams", metavar="N", type=int, help="the inspection teams that you have")
+    goal("--target-evasion", metavar="PCT", type=percent, help="find the fewest teams for this")
+    add(
+        "--demand", metavar="FILE", help="CSV or xlsx: origin, destination, passengers; or a matrix"
+    )
+    add("--date", type=date, help="the service day (a typical weekday)")
+    add("--agencies", metavar="NAME", nargs="+", dest="network.agencies", help="ids or names (all)")
+    add("--centre", metavar=("LAT", "LON"), nargs=2, dest="network.centre", help="for --radius")
+    for flag, setting, placeholder, about in _SETTINGS:
+        add(flag, dest=setting, metavar=placeholder, help=about)
+    add("--configfile", metavar="FILE", help="YAML with further settings and rules")
+    add("--cores", metavar="N", type=int, help="threads to use (all, up to 8)")
+    add("--quiet", action="store_true", help="show no progress")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from spotfare._plan.api import make_plan
+    from spotfare._plan.store import check_destination
+
+    check_destination(arguments.out)
+    keys = ["network.agencies", "network.centre", *(setting for _, setting, _, _ in _SETTINGS)]
+    given = {key: value for key in keys if (value := getattr(arguments, key)) is not None}
+    start = time.monotonic()
+
+    def progress(text: str) -> None:
+        note(f"[{time.monotonic() - start:4.0f} s] {text}")
+
+    plan = make_plan(
+        arguments.feed,
+        teams=arguments.teams,
+        target_evasion_pct=arguments.target_evasion,
+        date=arguments.date,
+        demand=arguments.demand,
+        configfile=arguments.configfile,
+        settings=given,
+        cores=arguments.cores,
+        progress=None if arguments.quiet else progress,
+    )
+    plan.save(arguments.out)
+    summary = plan.summary
+    for warning in summary["warnings"]:
+        note(f"Note: {warning}")
+    print(f"{summary['day']}, {'-'.join(summary['settings']['network']['window'])}.")
+    print(
+        f"With {count(summary['teams'], 'team')}, {summary['evasion_pct']:.2f}% of passengers evade "
+        f"({summary['no_inspection_evasion_pct']:g}% with none) and "
+        f"{summary['inspection_pct']:.2f}% are checked."
+    )
+    if summary["best_teams"] is not None:
+        print(f"Net revenue is highest with {count(summary['best_teams'], 'team')}.")
+    print(f"Open {Path(arguments.out) / 'report.html'}")

@@ -1,0 +1,59 @@
+"""`spotfare roster`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from spotfare._cli.options import command, date, note
+from spotfare._errors import SpotfareError
+from spotfare._files import check_writable
+from spotfare._text.words import count
+
+_EXAMPLES = """
+  spotfare roster plan --start 2027-03-01 --days 28 --out march.csv
+  spotfare roster plan --start 2027-03-01 --days 210 --weekdays mon-fri --balanced \\
+      --skip 2027-03-26..2027-03-29 --out spring.ics"""
+
+
+def add_to(commands: Any) -> None:
+    parser = command(commands, "roster", "Draw who goes where on each day.", _EXAMPLES)
+    add = parser.add_argument
+    add("plan", metavar="DIR", help="a plan's folder")
+    add("--start", metavar="DATE", type=date, required=True, help="the first day")
+    add("--days", metavar="N", type=int, required=True, help="calendar days to cover")
+    add("--out", metavar="FILE", required=True, help="ending in .csv, .xlsx or .ics")
+    add("--weekdays", default="mon-sun", help="such as mon-fri or tue,thu (every day)")
+    add("--skip", metavar="DATE", nargs="+", action="extend", default=[], help="or FIRST..LAST")
+    add("--balanced", action="store_true", help="give each site its share of each period's days")
+    add("--period", metavar="N", type=int, help="working days per period (the first roster's)")
+    add("--key", metavar="FILE", type=Path, help="the secret key, made if absent (DIR.key)")
+    add("--overwrite", action="store_true", help="replace --out if it exists")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from spotfare._plan.api import load_plan
+    from spotfare._roster.api import make_roster
+    from spotfare._roster.export import ENDINGS, save_roster
+
+    plan = load_plan(arguments.plan)
+    check_writable(arguments.out, ENDINGS, arguments.overwrite)
+    key = arguments.key or Path(f"{Path(arguments.plan).resolve()}.key")
+    if key.resolve() == Path(arguments.out).resolve():
+        raise SpotfareError("--out and --key name the same file.")
+    is_new = not key.exists()
+    roster = make_roster(
+        plan,
+        start=arguments.start,
+        days=arguments.days,
+        key=key,
+        weekdays=arguments.weekdays,
+        skip=[part for item in arguments.skip for part in item.split(",") if part.strip()],
+        balanced=arguments.balanced,
+        period=arguments.period,
+    )
+    if is_new:
+        note(f"Made the secret key {key}. Keep it, and keep it private: it fixes every day's draw.")
+    save_roster(plan, roster, arguments.out, overwrite=arguments.overwrite)
+    days = count(roster["date"].nunique(), "day")
+    print(f"Wrote {count(len(roster), 'shift')} on {days} to {arguments.out}")

@@ -1,0 +1,70 @@
+"""`spotfare study`: the workflow, from an installed package."""
+
+import argparse
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from spotfare._cli.options import command
+from spotfare._files import write_text
+
+_EXAMPLES = """
+  spotfare study --quick
+  spotfare study --cores 8 --configfile mine.yaml
+  spotfare study --cores 8 comparison
+  spotfare study --profile slurm
+
+Anything else goes to Snakemake, such as -n for a dry run, or --unlock."""
+
+
+def add_to(commands: Any) -> None:
+    parser = command(commands, "study", "Run the paper's study into ./results.", _EXAMPLES)
+    parser.add_argument("--quick", action="store_true", help="only a few cells, in about 2 minutes")
+    parser.add_argument("--cores", metavar="N", help="default: all of them")
+    parser.add_argument(
+        "--configfile", metavar="FILE", action="append", default=[], help="YAML with keys to change"
+    )
+    parser.add_argument("--profile", help="slurm, cluster-generic, or a profile's folder")
+    parser.set_defaults(run=run)
+
+
+def workflow_home() -> Path:
+    """A wheel carries the workflow. An editable install finds it in the checkout."""
+    package = Path(__file__).resolve().parents[1]
+    packed = package / "_workflow"
+    return packed if (packed / "Snakefile").exists() else package.parents[1]
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from spotfare._settings.base import merged, read_yaml
+
+    home = workflow_home()
+    call = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *arguments.unknown,
+        "--snakefile",
+        home / "Snakefile",
+    ]
+    if arguments.cores or not arguments.profile:
+        call += ["--cores", arguments.cores or "all"]
+    if arguments.profile:
+        shipped = home / "profiles" / arguments.profile
+        own = Path(arguments.profile).exists() or not shipped.is_dir()
+        call += ["--profile", arguments.profile if own else shipped]
+    if files := [home / "config/quick.yaml"] * arguments.quick + arguments.configfile:
+        # Snakemake reads only UTF-8, and takes some YAML for code, so it gets a plain copy.
+        text = json.dumps(merged(*map(read_yaml, files)), default=str)
+        copy = Path(
+            f".snakemake/spotfare/config-{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+        )
+        write_text(copy, text)
+        call += ["--configfile", copy]
+    if os.name == "posix":  # hand over, so that signals reach Snakemake itself
+        os.execv(sys.executable, call)
+    return subprocess.call(call)

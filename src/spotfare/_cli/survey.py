@@ -1,0 +1,101 @@
+"""`spotfare survey`."""
+
+import argparse
+import json
+from typing import Any
+
+from spotfare._cli.options import command, note, percent
+from spotfare._errors import SpotfareError
+from spotfare._files import check_writable
+from spotfare._text.words import count
+
+_DESIGN = "\n  spotfare survey design plan --precision 1 --out survey.xlsx"
+_EVALUATE = "\n  spotfare survey evaluate plan survey.xlsx"
+
+
+def add_to(commands: Any) -> None:
+    about = "Check a plan's evasion rate by sampling passengers."
+    parser = command(commands, "survey", about, _DESIGN + _EVALUATE)
+    steps = parser.add_subparsers(title="steps", metavar="STEP", required=True)
+    first = command(steps, "design", "Say how many passengers to sample, and where.", _DESIGN)
+    second = command(steps, "evaluate", "Estimate evasion from the filled-in sheet.", _EVALUATE)
+    for step, run in ((first, design), (second, evaluate)):
+        step.add_argument("plan", metavar="DIR", help="a plan's folder")
+        step.add_argument("--confidence", metavar="PCT", type=percent, default=95.0, help="(95)")
+        step.set_defaults(run=run)
+    add = first.add_argument
+    add("--precision", metavar="POINTS", type=percent, default=1.0, help="percentage points (1)")
+    add(
+        "--per-visit", metavar="N", type=int, default=20, help="passengers per visit to a stop (20)"
+    )
+    add("--out", metavar="FILE", required=True, help="the sheet to fill in, .csv or .xlsx")
+    add("--seed", type=int, help="to repeat a draw; without it, nobody can foresee the stops")
+    add("--overwrite", action="store_true", help="replace --out if it exists")
+    add = second.add_argument
+    add("counts", metavar="FILE", help="the sheet, with checked and evaders filled in")
+    add("--decimal", choices=".,", help="the sheet's decimal mark, if it is unclear")
+    add("--json", action="store_true", help="print the result as JSON")
+
+
+def _confidence(arguments: argparse.Namespace) -> float:
+    if not 50 <= arguments.confidence < 100:
+        raise SpotfareError("--confidence is in percent, from 50 to below 100, such as 95.")
+    return float(arguments.confidence / 100)
+
+
+def design(arguments: argparse.Namespace) -> None:
+    import numpy as np
+
+    from spotfare._plan.api import load_plan
+    from spotfare._survey.statistics import Boardings, draw_visits, visits_needed
+    from spotfare._text.spreadsheet import write_table
+
+    if not 0 < arguments.precision < 100 or arguments.per_visit < 1 or (arguments.seed or 0) < 0:
+        raise SpotfareError(
+            "--precision must be between 0 and 100, --per-visit at least 1, and --seed not negative."
+        )
+    check_writable(arguments.out, (".csv", ".xlsx"), arguments.overwrite)
+    plan = load_plan(arguments.plan)
+    boardings, per_visit = Boardings.of(plan.table("demand")), arguments.per_visit
+    visits = visits_needed(boardings, arguments.precision / 100, _confidence(arguments), per_visit)
+    stops = draw_visits(boardings, visits, np.random.default_rng(arguments.seed))
+    sheet = plan.table("stops").iloc[stops].drop(columns="stop").round(6)
+    sheet.insert(0, "visit", range(1, visits + 1))
+    write_table(
+        arguments.out, sheet.assign(to_check=per_visit, checked=None, evaders=None), "Survey"
+    )
+    if plan.summary["demand"] == "assumed":
+        note(
+            "Note: this plan's demand is assumed, so the stops follow that and not true ridership."
+        )
+    print(
+        f"Sample {count(visits * per_visit, 'passenger')}: {per_visit} who board at each of "
+        f"{count(visits, 'visit')} to {count(len(set(stops)), 'stop')}. If evasion is near the plan's "
+        f"{100 * boardings.rate:.2f}%, that measures it to within {arguments.precision:g} points with "
+        f"{arguments.confidence:g}% confidence.\nFill in checked and evaders in {arguments.out}. "
+        "Do not use inspectors' own counts: evaders avoid their sites."
+    )
+
+
+def evaluate(arguments: argparse.Namespace) -> None:
+    from spotfare._plan.api import load_plan
+    from spotfare._survey.counts import read_survey
+    from spotfare._survey.statistics import Boardings, estimate
+
+    plan = load_plan(arguments.plan)
+    checked, evaders, missed = read_survey(arguments.counts, arguments.decimal)
+    found = estimate(Boardings.of(plan.table("demand")), checked, evaders, _confidence(arguments))
+    (rate, low, high), planned = (100 * share for share in found), plan.summary["evasion_pct"]
+    verdict = "above" if planned < low else "below" if planned > high else "consistent with"
+    if missed:
+        note(f"Note: left out {count(missed, 'visit')} with no count, which can bias the estimate.")
+    if arguments.json:
+        result = {"evasion_pct": rate, "low_pct": low, "high_pct": high, "plan_pct": planned}
+        totals = {"visits": len(checked), "checked": int(checked.sum()), "verdict": verdict}
+        print(json.dumps(result | totals))
+        return
+    print(
+        f"Evasion is {rate:.2f}% ({arguments.confidence:g}% interval: {low:.2f}% to {high:.2f}%), "
+        f"from {count(checked.sum(), 'passenger')} in {count(len(checked), 'visit')}.\n"
+        f"That is {verdict} the plan's {planned:.2f}%."
+    )

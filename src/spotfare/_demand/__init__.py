@@ -1,0 +1,1 @@
+"""Who travels where in an agency's network."""

@@ -1,0 +1,1 @@
+"""An agency's plan: from a feed to a folder."""

@@ -1,0 +1,1 @@
+"""Who goes where on each day."""

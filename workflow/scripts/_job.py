@@ -6,6 +6,7 @@ inside `with job(...)`, and only what they use.
 
 import gc
 import os
+import resource
 import sys
 import traceback
 from collections.abc import Iterator
@@ -36,4 +37,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
             print(f"spotfare: {error}")
             print(f"spotfare: {error} (see {snakemake.log[0]})", file=console, flush=True)
             status = 2 if isinstance(error, SpotfareError) else 1
+        usage = resource.getrusage(resource.RUSAGE_SELF)
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+        print(f"CPU time {usage.ru_utime + usage.ru_stime:.2f} s, peak memory {megabytes:.0f} MB")
     os._exit(status)  # every output is closed by now, and tearing down numba takes 0.3 s

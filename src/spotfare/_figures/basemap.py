@@ -58,7 +58,7 @@ class Basemap:
                     arrowprops={"arrowstyle": "-", "color": "black", "linewidth": 0.5, "shrinkA": 0},
                 )  # fmt: skip
                 box = label.get_window_extent()
-                inside = ax.bbox.padded(20).count_contains(box.corners()) == 4
+                inside = ax.bbox.padded(2).count_contains(box.corners()) == 4
                 if inside and not box.count_overlaps(taken):
                     ax.plot(*point, "o", markersize=3, color="black", zorder=8)
                     named.append(point)

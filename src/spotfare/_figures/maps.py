@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
 
 from spotfare._arrays import Floats
@@ -25,9 +25,8 @@ def _finish(
 
 
 def _colours(figure: Figure, top: float, label: str) -> ScalarMappable:
-    colours = ScalarMappable(
-        PowerNorm(0.5, 0, top or 1), sns.color_palette("viridis_r", as_cmap=True)
-    )
+    palette = ListedColormap(sns.color_palette("viridis_r", 256)[30:])  # yellow vanishes on white
+    colours = ScalarMappable(PowerNorm(0.5, 0, top or 1), palette)
     figure.colorbar(colours, ax=figure.axes[0], label=label, shrink=0.55, pad=0.01)
     return colours
 

@@ -42,6 +42,7 @@ def allowed_moves(network: Network, times: Times) -> Moves:
     onward = onward[np.argsort(earlier[onward], kind="stable")]
     return Moves(
         tail=np.append(links["from_stop"], np.arange(stops)).astype(np.int32),
+        head=links["to_stop"].to_numpy(np.int32, copy=True),
         minutes=minutes,
         boards=links["boards"].to_numpy(bool, copy=True),
         walks=links["edge"].to_numpy() < 0,

@@ -5,7 +5,8 @@ gives each link its least `reach`, loops allowed: a lower bound that is nearly a
 
 Paths grow backwards from the destination, by Lawler's partition. A candidate is the tail of a
 path already found plus one different link before it. It is completed along Dijkstra's tree.
-If that would visit a stop twice, an A* search that avoids the tail completes it instead.
+If that would visit a stop twice, an A* search that avoids the tail completes it instead,
+unless the tail holds a stop that cannot be avoided.
 """
 
 import heapq
@@ -25,6 +26,7 @@ class Moves(NamedTuple):
 
     tail: Array
     """The stop that a link leaves; for the end of a journey, its stop."""
+    head: Array
     minutes: Floats
     boards: Array
     walks: Array
@@ -42,6 +44,8 @@ class _Scratch(NamedTuple):
     """The least minutes from the origin until a link is entered."""
     tree: Array
     """The arc before each link on that quickest walk."""
+    gate: Array
+    """Per stop, the last stop that every way to it passes: its immediate dominator."""
     seen: Array
     """Per stop, the stamp of the last candidate that visited it."""
     watched: Array
@@ -70,6 +74,32 @@ def _dijkstra(moves: Moves, origin: int, reach: Floats, tree: Array) -> None:
             if arrival < reach[later] and moves.tail[later] != origin:
                 reach[later], tree[later] = arrival, arc
                 heapq.heappush(heap, (arrival, np.int64(later)))
+
+
+@kernel
+def _find_gates(moves: Moves, origin: int, reach: Floats, gate: Array) -> None:
+    """Start from any spanning tree, and lift each stop to the common ancestor of its neighbours."""
+    tail, head = moves.tail, moves.head
+    depth = np.full(len(gate), -1)
+    depth[origin], gate[origin], changed = 0, origin, True
+    while changed:
+        changed = False
+        for link in range(len(reach)):
+            start, end = tail[link], head[link]
+            if reach[link] < np.inf and depth[start] >= 0 and depth[end] < 0:
+                depth[end], gate[end], changed = depth[start] + 1, start, True
+    changed = True
+    while changed:
+        changed = False
+        for link in range(len(reach)):
+            if reach[link] < np.inf:
+                one, other = tail[link], gate[head[link]]
+                while one != other:
+                    one, other = (
+                        (gate[one], other) if depth[one] > depth[other] else (one, gate[other])
+                    )
+                changed |= one != gate[head[link]]
+                gate[head[link]] = one
 
 
 @kernel
@@ -180,7 +210,7 @@ def _one_pair(
         moves.before_minutes,
         moves.before_start,
     )
-    reach, tree, seen, arcs = work.reach, work.tree, work.seen, work.arcs
+    reach, tree, gate, seen, arcs = work.reach, work.tree, work.gate, work.seen, work.arcs
     nodes[:, 0], spent[:, 0] = end, 0.0
     # A candidate is (bound, place, arc, state). Its place is a path and a position in it.
     # Its state is -1 when new, -2 when postponed, or where its completion starts in `stored`.
@@ -219,6 +249,11 @@ def _one_pair(
                 arcs[length] = tree[link]
                 link, length = before[tree[link]], length + 1
             if tail[link] != origin:
+                stop = tail[before[arc]]
+                while stop != origin and seen[stop] != stamp:
+                    stop = gate[stop]
+                if stop != origin:
+                    continue  # a dead end: the only way on is through the tail
                 limit = 2 * bound - quickest + _FIRST_SLACK_MINUTES - so_far
                 length, value = _complete(moves, work, origin, arc, stamp, limit)
                 if value < np.inf:
@@ -259,12 +294,14 @@ def from_origin(
     work = _Scratch(
         np.empty(links),
         np.empty(links, np.int32),
+        np.empty(stops, np.int32),
         np.zeros(stops, np.int64),
         np.zeros(stops, np.int64),
         np.full(links, -1, np.int64),
         np.empty(8 * (links + stops), np.int32),
     )
     _dijkstra(moves, origin, work.reach, work.tree)
+    _find_gates(moves, origin, work.reach, work.gate)
     nodes, spent = np.empty((k, stops), np.int32), np.empty((k, stops))
     counts = np.zeros(len(destinations), np.int32)
     minutes, lengths = np.empty(k * len(counts)), np.empty(k * len(counts), np.int32)

@@ -1,4 +1,4 @@
-"""The spot-fare inspection study. docs/configuration.md lists its settings."""
+# The spot-fare inspection study. docs/configuration.md lists its settings.
 
 from snakemake.utils import min_version
 

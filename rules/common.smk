@@ -1,4 +1,4 @@
-"""Checks the configuration, and defines what every rule file uses."""
+# Checks the configuration, and defines what every rule file uses.
 
 import re
 import subprocess

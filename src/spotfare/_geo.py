@@ -19,4 +19,4 @@ def flat_km(lat: ArrayLike, lon: ArrayLike) -> Floats:
     north, east = np.radians(np.asarray(lat, float)), np.unwrap(np.radians(np.asarray(lon, float)))
     middle = (north.min() + north.max()) / 2
     east = (east - (east.min() + east.max()) / 2) * np.cos(middle)
-    return EARTH_RADIUS_KM * np.column_stack([east, north - middle])
+    return np.asarray(EARTH_RADIUS_KM * np.column_stack([east, north - middle]))

@@ -8,8 +8,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 _F = TypeVar("_F", bound=Callable[..., Any])
+
+int64 = cast("Callable[[Any], int]", np.int64)
+"""Widens an array's element. In a kernel, `int` would keep its width."""
 
 
 def kernel(function: _F) -> _F:

@@ -86,8 +86,8 @@ def run(arguments: argparse.Namespace) -> None:
         note(f"Note: {warning}")
     print(f"{summary['day']}, {'-'.join(summary['settings']['network']['window'])}.")
     print(
-        f"With {count(summary['teams'], 'team')}, {summary['evasion_pct']:.2f}% of passengers evade "
-        f"({summary['no_inspection_evasion_pct']:g}% with none) and "
+        f"With {count(summary['teams'], 'team')}, {summary['evasion_pct']:.2f}% of passengers "
+        f"evade ({summary['no_inspection_evasion_pct']:g}% with none) and "
         f"{summary['inspection_pct']:.2f}% are checked."
     )
     if summary["best_teams"] is not None:

@@ -52,7 +52,7 @@ def design(arguments: argparse.Namespace) -> None:
 
     if not 0 < arguments.precision < 100 or arguments.per_visit < 1 or (arguments.seed or 0) < 0:
         raise SpotfareError(
-            "--precision must be between 0 and 100, --per-visit at least 1, and --seed not negative."
+            "--precision must be between 0 and 100, --per-visit at least 1 and --seed at least 0."
         )
     check_writable(arguments.out, (".csv", ".xlsx"), arguments.overwrite)
     plan = load_plan(arguments.plan)
@@ -70,9 +70,10 @@ def design(arguments: argparse.Namespace) -> None:
         )
     print(
         f"Sample {count(visits * per_visit, 'passenger')}: {per_visit} who board at each of "
-        f"{count(visits, 'visit')} to {count(len(set(stops)), 'stop')}. If evasion is near the plan's "
-        f"{100 * boardings.rate:.2f}%, that measures it to within {arguments.precision:g} points with "
-        f"{arguments.confidence:g}% confidence.\nFill in checked and evaders in {arguments.out}. "
+        f"{count(visits, 'visit')} to {count(len(set(stops)), 'stop')}. If evasion is near the "
+        f"plan's {100 * boardings.rate:.2f}%, that measures it to within "
+        f"{arguments.precision:g} points with {arguments.confidence:g}% confidence.\n"
+        f"Fill in checked and evaders in {arguments.out}. "
         "Do not use inspectors' own counts: evaders avoid their sites."
     )
 

@@ -38,7 +38,8 @@ def read_calls(archive: Archive, trips: Ids, wanted: Array, stops: pd.DataFrame)
     )
     calls = calls.drop_duplicates().sort_values(["trip", "sequence"])
     if (again := calls.duplicated(["trip", "sequence"])).any():
-        raise archive.error(table.name, "its trip has this stop_sequence twice.", again.idxmax())
+        line = calls.index[again][0]
+        raise archive.error(table.name, "its trip has this stop_sequence twice.", line)
     place = stops.iloc[calls["stop"]]
     if (nowhere := place["lat"].isna() | place["lon"].isna()).any():
         line = place["line"][nowhere].iloc[0]

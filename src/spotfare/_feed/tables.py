@@ -64,7 +64,7 @@ class Table:
         return self.parsed(column, parse).astype(float)
 
     def error(self, where: Array, problem: str) -> SpotfareError:
-        return self.archive.error(self.name, problem, self.rows.index[np.argmax(where)])
+        return self.archive.error(self.name, problem, self.rows.index[where][0])
 
     def _empty(self) -> pd.DataFrame:
         return pd.DataFrame({column: pd.Series(dtype=str) for column in self._columns})
@@ -145,7 +145,7 @@ class Ids:
         """Where each reference points, or -1. An id that lost its leading zeros is found too."""
         codes, distinct = pd.factorize(references)
         found = self._index.get_indexer(distinct)
-        for code in np.flatnonzero((found < 0) & (distinct != "")):
+        for code in np.flatnonzero((found < 0) & (distinct != "")).tolist():
             self._lookup = self._lookup or Lookup((id_, i) for i, id_ in enumerate(self._index))
             if len(matches := self._lookup.find(distinct[code])) == 1:
                 found[code] = matches[0]

@@ -43,7 +43,7 @@ class Basemap:
 
     def name_busiest(self, ax: Axes, most: int, size: float = 8) -> None:
         """Call this last, as labels are placed by the finished layout. Close stops share one."""
-        names, named, taken = self._short_names(), [], list[Bbox]()
+        names, named, taken = self._short_names(), list[Array](), list[Bbox]()
         for stop in np.argsort(-self.network.departures, kind="stable"):
             if len(named) == most:
                 break
@@ -55,7 +55,7 @@ class Basemap:
                     names[stop], point, (x, y), textcoords="offset points", fontsize=size, zorder=9,
                     ha="left" if x > 0 else "right", va="bottom" if y > 0 else "top",
                     path_effects=[withStroke(linewidth=2.5, foreground="white")], in_layout=False,
-                    arrowprops={"arrowstyle": "-", "color": "black", "linewidth": 0.5, "shrinkA": 0},
+                    arrowprops={"arrowstyle": "-", "color": "black", "lw": 0.5, "shrinkA": 0},
                 )  # fmt: skip
                 box = label.get_window_extent()
                 inside = ax.bbox.padded(2).count_contains(box.corners()) == 4

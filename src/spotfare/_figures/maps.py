@@ -38,7 +38,8 @@ def network_map(base: Basemap, named_stops: int) -> Figure:
     buses = base.network.bus_links.groupby("edge")["buses"].sum().to_numpy()
     colours = _colours(figure, buses.max(), "Buses in the window, both directions")
     base.edges(ax, slice(None), colors=colours.to_rgba(buses), linewidths=1.8)
-    ax.scatter(*base.points.T, s=4, color=style.GREY, linewidths=0, zorder=3)
+    x, y = base.points.T
+    ax.scatter(x, y, s=4, color=style.GREY, linewidths=0, zorder=3)
     return _finish(figure, base, 1, named_stops)
 
 
@@ -62,7 +63,8 @@ def strategy_map(
     elif len(used):
         covered = np.unique(np.concatenate(sites["edges"].iloc[used].tolist()))
         base.edges(ax, covered, colors="#777777", linewidths=1.1)
-        ax.scatter(*base.points[used].T, 25 + 170 * weight, colour, edgecolors="black", zorder=4)
+        x, y = base.points[used].T
+        ax.scatter(x, y, 25 + 170 * weight, colour, edgecolors="black", zorder=4)
         note += " Circles mark their stops, and darker streets lie within one."
     style.footnote(figure, note)
     return _finish(figure, base, 1, named_stops)
@@ -90,11 +92,7 @@ def allocation_maps(
         ax.set_title(f"{100 * chance:.1f}% of days, {count(len(staffed), 'site')}")
         for edges in sites["edges"].iloc[staffed]:
             base.edges(ax, edges, colors=colour, linewidths=3.5 if site_type == "edge" else 1.8)
-        places = (
-            base.segments[staffed].mean(axis=1) if site_type == "edge" else base.points[staffed]
-        )
-        ax.scatter(
-            *places.T, s=110, facecolors="none", edgecolors="black", linewidths=1.2, zorder=4
-        )
+        x, y = (base.segments.mean(axis=1) if site_type == "edge" else base.points)[staffed].T
+        ax.scatter(x, y, s=110, facecolors="none", edgecolors="black", linewidths=1.2, zorder=4)
     style.footnote(figure, "Each ring is one team.")
     return _finish(figure, base, len(likeliest), min(named_stops, 4), size=7)

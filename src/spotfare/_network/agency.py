@@ -31,7 +31,8 @@ def agency_network(timetable: Timetable, settings: PlanNetwork) -> AgencyNetwork
     feed = timetable.stops
     group = _merge_kerbs(feed, hops, settings.merge_metres)
     hops = regroup(hops, group).sort_values([*LINK_KEY, "minutes", "dwell"])
-    stops = feed.assign(**feed.groupby(group)[["lat", "lon"]].transform("mean").to_dict("series"))  # type: ignore[misc]
+    middle = feed.groupby(group)[["lat", "lon"]].transform("mean")
+    stops = feed.assign(lat=middle["lat"], lon=middle["lon"])
     rides = hops.groupby(LINK_KEY, as_index=False).agg(
         buses=("minutes", "size"),
         boards=("boards", "any"),
@@ -85,7 +86,7 @@ def _merge_kerbs(stops: pd.DataFrame, hops: pd.DataFrame, metres: float) -> Arra
 
 def _walks(stops: pd.DataFrame, settings: PlanNetwork) -> pd.DataFrame:
     pairs, _ = _close_pairs(stops, settings.walk_metres)
-    start, end = (stops.iloc[at] for at in np.vstack([pairs, pairs[:, ::-1]]).T)
+    start, end = (stops.take(at) for at in np.vstack([pairs, pairs[:, ::-1]]).T)
     km = great_circle_km(start["lat"], start["lon"], end["lat"], end["lon"])
     ends = pd.DataFrame({"from_stop": start.index, "to_stop": end.index})
     minutes = 60 * km / settings.walk_kmh

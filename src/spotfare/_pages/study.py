@@ -70,24 +70,19 @@ def findings(summary: pd.DataFrame, daily: pd.DataFrame, target_pct: float) -> I
             if row["reached"]
             else f"no count that was run reaches the {target_pct:g}% target. The most run: {teams}"
         )
-        day = days_to(days, target_pct)
+        day, at_end = days_to(days, target_pct), days["evasion_pct"][days["day"] == last].mean()
+        meets = f"first meets the target on day {day}" if day else "has not met the target by then"
         yield (
             f"On {row['site_type']}s, {outcome}, with {number(row['evasion_pct'])}% evading and "
             f"{number(row['inspection_pct'])}% inspected. The schedule itself gives "
             f"{number(cells['schedule_evasion_pct'].mean())}% by the paper's formula and "
             f"{number(cells['true_evasion_pct'].mean())}% when its sites count as correlated. "
-            f"Drawn day by day, evasion is {number(days['evasion_pct'][days['day'] == last].mean())}% "
-            f"on day {last}, and "
-            + (
-                f"first meets the target on day {day}."
-                if day
-                else "has not met the target by then."
-            )
+            f"Drawn day by day, evasion is {number(at_end)}% on day {last}, and {meets}."
         )
     proved = (1 - summary["relaxed_revenue"] / summary["bound"]).fillna(0).max()
     yield (
-        f"Over {count(len(summary), 'cell')}, every relaxation is proved to {max(proved, 0):.1e} or "
-        f"better, and no strategy's revenue is more than {number(summary['gap_pct'].max())}% from "
-        f"its bound. The slowest strategy took {summary['strategy_seconds'].max():.1f} s of CPU "
-        f"time and the slowest schedule {summary['schedule_seconds'].max():.1f} s."
+        f"Over {count(len(summary), 'cell')}, every relaxation is proved to {max(proved, 0):.1e} "
+        f"or better, and no strategy's revenue is more than {number(summary['gap_pct'].max())}% "
+        f"from its bound. The slowest strategy took {summary['strategy_seconds'].max():.1f} s of "
+        f"CPU time and the slowest schedule {summary['schedule_seconds'].max():.1f} s."
     )

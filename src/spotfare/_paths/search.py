@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spotfare._arrays import Array, Floats
-from spotfare._jit import kernel
+from spotfare._jit import int64, kernel
 
 _FIRST_SLACK_MINUTES = 4.0
 _MOST_WATCHED = 62
@@ -73,7 +73,7 @@ def _dijkstra(moves: Moves, origin: int, reach: Floats, tree: Array) -> None:
             arrival = minutes + moves.after_minutes[i]
             if arrival < reach[later] and moves.tail[later] != origin:
                 reach[later], tree[later] = arrival, arc
-                heapq.heappush(heap, (arrival, np.int64(later)))
+                heapq.heappush(heap, (arrival, int64(later)))
 
 
 @kernel
@@ -132,7 +132,7 @@ def _a_star(
         moves.before_start,
     )
     labels = [(0, 0, 0, 0, 0.0) for _ in range(0)]  # arc, parent, visited, older, minutes
-    heap = [(minutes[arc] + reach[before[arc]], np.int64(arc), -1, 0)]
+    heap = [(minutes[arc] + reach[before[arc]], int64(arc), -1, 0)]
     length, bound = 0, np.inf
     while heap:
         value, arc, parent, visited = heapq.heappop(heap)
@@ -147,7 +147,7 @@ def _a_star(
         if older >= 0:
             continue
         spent = minutes[arc] + (labels[parent][4] if parent >= 0 else 0.0)
-        labels.append((arc, parent, visited, np.int64(newest[link]), spent))
+        labels.append((arc, parent, visited, int64(newest[link]), spent))
         label = newest[link] = len(labels) - 1
         if tail[link] == origin:
             while label >= 0:
@@ -263,7 +263,7 @@ def _one_pair(
                 if length:
                     stored.append(length)
                     for i in range(length):
-                        stored.append(np.int64(arcs[i]))
+                        stored.append(int64(arcs[i]))
                 continue
         for i in range(at + 1):
             nodes[found, i], spent[found, i] = nodes[path, i], spent[path, i]
@@ -278,7 +278,7 @@ def _one_pair(
                 if arc >= 0:
                     heapq.heappush(heap, (so_far + value, len(places), arc, -1))
                     places.append((found, at))
-                    taken.append(np.int64(arcs[i + 1]))
+                    taken.append(int64(arcs[i + 1]))
         lengths[found] = at
         found += 1
     return found, stamp

@@ -50,16 +50,16 @@ def assumptions(settings: PlanSettings, travellers: Travellers) -> list[str]:
         ),
         "A site is the stretch between two neighbouring stops."
         if sites.type == "edge"
-        else f"A site is all that a team can ride from a stop in {sites.district_minutes:g} minutes.",
+        else f"A site is all that a team can ride from a stop in {sites.district_minutes:g} min.",
         f"Kerbs within {network.merge_metres:g} m count as one stop, passengers walk up to "
         f"{network.walk_metres:g} m between stops, and a transfer costs half the headway.",
     ]
     if not demand.file:
         size = f"{assume.PASSENGERS_PER_DEPARTURE} passengers per bus leaving a stop"
         words.append(
-            "Demand between two stops grows with the buses at each, and falls to about a third with "
-            f"every {assume.DECAY_KM} km. Trips under {1000 * assume.SHORTEST_KM:g} m are walked. "
-            f"The total is {'the one given' if demand.passengers else size}. Only the "
+            "Demand between two stops grows with the buses at each, and falls to about a third "
+            f"with every {assume.DECAY_KM} km. Trips under {1000 * assume.SHORTEST_KM:g} m are "
+            f"walked. The total is {'the one given' if demand.passengers else size}. Only the "
             f"{travellers.reachable_pct:.1f}% of pairs that a bus journey joins have any."
         )
     if travellers.reported is not travellers.optimised:

@@ -95,7 +95,7 @@ def draft_plan(
     schedule = systematic_schedule(probability, teams, *sites[["lat", "lon"]].to_numpy().T)
     simulation, rosters = _days(game, schedule, teams, settings.seed)
     risk = game.risk(probability)
-    summary = {
+    summary: dict[str, Any] = {
         "teams": teams,
         **size,
         **{key: figures[key] for key in ("evasion_pct", "inspection_pct", "revenue")},

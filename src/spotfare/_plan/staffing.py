@@ -50,10 +50,10 @@ class Staffing:
 
     def solve(self, region: Region) -> Outcome:
         settings, game = self._settings, self._reported
-        options = {"objective": settings.objective, "margin": settings.margin}
-        strategy = choose_strategy(
-            self._optimised, region, **settings.solver.model_dump() | options
+        options = settings.solver.model_dump() | settings.model_dump(
+            include={"objective", "margin"}
         )
+        strategy = choose_strategy(self._optimised, region, **options)
         revenue = Strategy(strategy.relaxation.probability, strategy.relaxation)
         # On pairs that were held out, the heuristic's promise to be no worse needs a second look.
         strategy = min(strategy, revenue, key=lambda s: game.evasion_pct(game.risk(s.probability)))

@@ -74,7 +74,8 @@ def find_travellers(
     if rows is not None:  # every row is checked, sampled or not
         say(f"Checking {count(pairs, 'pair')} of stops from {options.file}")
         reached = np.diff(search(demand, 1).first) > 0
-        lost = pd.MultiIndex.from_frame(rows[_PAIR]).isin(demand[_PAIR][~reached].itertuples(False))
+        unreached = pd.MultiIndex.from_frame(demand.loc[~reached, _PAIR])
+        lost = pd.MultiIndex.from_frame(rows[_PAIR]).isin(unreached)
         rows.loc[lost, "problem"] = "no journey by bus joins these stops in the window"
         _usable(rows, str(options.file))
         demand, reachable_pct = demand.loc[reached], 100 * float(reached.mean())

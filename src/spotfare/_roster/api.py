@@ -59,7 +59,7 @@ def make_roster(
         write_key(path, secret, new=stored is None)
     teams, rows = range(1, plan.summary["teams"] + 1), []
     for date, drawn in zip(dates, allocation_at(schedule, positions), strict=True):
-        shuffled = sorted(teams, key=lambda team: secret.uniform("team", date, team))  # noqa: B023
+        shuffled = sorted(teams, key=lambda team: secret.uniform("team", date, team))
         pairs = zip(shuffled, schedule.allocations[drawn].tolist(), strict=False)
         rows += [(date, team, site) for team, site in sorted(pairs)]
     roster = pd.DataFrame(rows, columns=["date", "team", "site"]).astype({"team": int, "site": int})

@@ -23,7 +23,7 @@ def true_risk(game: Game, schedule: Schedule) -> Floats:
             passes.add_mean_risk(part, lanes, share[0], of_rows)
         risk[part.types] = np.minimum.reduceat(of_rows, part.type_rows[:-1].astype(int))
 
-    game.rows.restricted(staffed.any(axis=0)).each(fill)
+    game.rows.restricted(staffed.sum(axis=0) > 0).each(fill)
     return risk
 
 

@@ -41,10 +41,10 @@ def generate_schedule(
     game = game.on(game.rows.restricted(strategy > 0))
     hull, mixture = Hull(metric), np.zeros_like(strategy)
     numbers: dict[tuple[int, ...], int] = {(): 0}
-    stiffness, previous = bound / (metric @ centre**2), (-np.inf, 0.0)
+    stiffness, previous = bound / float(metric @ centre**2), (-np.inf, 0.0)
     for _ in range(200 * len(used) + 1000):
         mixture[used] = point = hull.point
-        distance = metric @ (point - centre) ** 2 / 2
+        distance = float(metric @ (point - centre) ** 2) / 2
         cut = game.cut(mixture, smoothing=0.01)
         if cut.exact >= goal:
             probability = np.zeros(len(numbers))

@@ -14,7 +14,7 @@ class Hull:
         size = len(metric) + 2
         self._root = np.sqrt(metric / metric.mean())
         self._columns = np.zeros((size, len(metric)))
-        self._inverse = np.ones((1, 1))
+        self._inverse: Array = np.ones((1, 1))
         self._updates = 0
         self.active = [0]
         """The allocations in the mixture, by number. It starts as the empty allocation, 0."""

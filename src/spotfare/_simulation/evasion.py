@@ -24,6 +24,6 @@ def evasion_pct_at(game: Game, frequencies: Floats) -> Floats:
 def simulate(game: Game, schedule: Schedule, runs: Iterable[Array]) -> Floats:
     """Evasion after each day (columns) of each run of drawn allocations (rows)."""
     staffed = schedule.staffed(game.rows.sites)
-    game = game.on(game.rows.restricted(staffed.any(axis=0)))
+    game = game.on(game.rows.restricted(staffed.sum(axis=0) > 0))
     seen = (np.cumsum(staffed[run], axis=0) / np.arange(1, len(run) + 1)[:, None] for run in runs)
     return np.array([evasion_pct_at(game, frequencies) for frequencies in seen])

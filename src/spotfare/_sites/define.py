@@ -43,9 +43,8 @@ def define_sites(
     per_line = network.bus_links.groupby(["edge", "line"], as_index=False)[["buses"]].sum()
     held = pd.DataFrame({"site": edges.owners(), "edge": edges.values}).merge(per_line, on="edge")
     busiest = held.groupby(["site", "line"], as_index=False)[["buses"]].max()
-    buses = np.bincount(busiest["site"], busiest["buses"], len(edges))
-    if buses_counted == "one_direction":
-        buses = buses / 2
+    directions = 2 if buses_counted == "one_direction" else 1
+    buses = np.bincount(busiest["site"], busiest["buses"], len(edges)) / directions
     checks = np.broadcast_to(checks, len(edges))
     return pd.DataFrame(
         {

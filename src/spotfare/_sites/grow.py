@@ -3,7 +3,7 @@
 import numpy as np
 
 from spotfare._arrays import Array
-from spotfare._jit import kernel
+from spotfare._jit import int64, kernel
 from spotfare._sites.part import Part
 
 _BLOCK_NODES = 1 << 13  # start a new tree here, so that a block's sums stay in the cache
@@ -98,7 +98,7 @@ def from_paths(
                     s = step_by_hash.setdefault(key, len(step_start) - 1)
                     if s == len(step_start) - 1:
                         for i in range(low, high):
-                            step_sites.append(np.int64(met[p, i]))
+                            step_sites.append(int64(met[p, i]))
                         step_start.append(len(step_sites))
                     same = step_start[s + 1] - step_start[s] == high - low
                     for i in range(low, high):

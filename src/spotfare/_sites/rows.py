@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -70,7 +71,7 @@ def _restrict(part: Part, used: Array) -> Part:
     known: dict[tuple[int, ...], int] = {}
     step_map = [
         known.setdefault(tuple(sites[low:high]), len(known)) if high > low else -1
-        for low, high in zip(starts, starts[1:], strict=False)
+        for low, high in pairwise(starts)
     ]
     steps = Lists.of(known)
     part = grow.pruned(part, np.ones(len(part.row_node), bool), np.array([*step_map, -1]))

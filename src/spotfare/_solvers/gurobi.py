@@ -30,7 +30,7 @@ def solve(program: LinearProgram, solver: Solver) -> Solution:
                 raise SpotfareError(
                     f"Gurobi stopped without an optimum (status {model.Status}). {_OR_HIGHS}"
                 )
-            return Solution(x.X, np.maximum(rows.Pi, 0.0))
+            return Solution(np.asarray(x.X), np.maximum(rows.Pi, 0.0))
     except gp.GurobiError as error:
         if error.errno == gp.GRB.Error.SIZE_LIMIT_EXCEEDED:
             problem = (

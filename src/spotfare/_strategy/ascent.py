@@ -45,7 +45,7 @@ class Ascent:
 
         def penalised(at: Floats) -> tuple[float, Floats]:
             (value, slope), force = objective(at), forces(at)
-            return value - force @ force / (2 * _PENALTY), slope - force @ groups
+            return value - float(force @ force) / (2 * _PENALTY), slope - force @ groups
 
         for _ in range(2):
             point = self._climb(penalised, point, stall, most)
@@ -60,14 +60,15 @@ class Ascent:
         for _ in range(most):
             target, free = self._target(point, slope)
             move, length = target - point, 1.0
-            if (promise := slope @ move) <= 1e-16:
+            if (promise := float(slope @ move)) <= 1e-16:
                 break
             for _ in range(25):
                 trial = target if length == 1 else point + length * move
                 new_value, new_slope = objective(trial)
                 if new_value >= value + 1e-4 * length * promise:
                     break
-                length *= min(0.6, max(0.1, promise / max(promise - new_slope @ move, 1e-300)))
+                bend = max(promise - float(new_slope @ move), 1e-300)
+                length *= min(0.6, max(0.1, promise / bend))
             else:
                 self._steps = self._changes = self._steps[:0]
                 break

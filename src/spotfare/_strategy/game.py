@@ -73,7 +73,7 @@ class Game:
             lambda part: passes.payments(part, values, weight, smoothing, knee)
         )
         exact, smooth, on_rows, flow = (sum(column) for column in zip(*results, strict=True))
-        return Cut(1 - exact, 1 - smooth, 1 - on_rows, flow)
+        return Cut(1 - exact, 1 - smooth, 1 - on_rows, np.asarray(flow))
 
     def cut(self, probability: Floats, smoothing: float) -> Cut:
         """The relaxation's objective (9, 10, 14)."""

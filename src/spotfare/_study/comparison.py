@@ -84,4 +84,4 @@ def _strategies(
         yield method, (probability, relaxation_seconds + time.process_time() - start)
     riders = Game(quickest, game.exposure, game.passengers, game.passengers, game.ticket, game.fine)
     yield "ridership", (proportional(riders.traffic(), teams), 0.0)
-    yield "uniform", (proportional(1.0 * (game.exposure > 0), teams), 0.0)
+    yield "uniform", (proportional(np.sign(game.exposure), teams), 0.0)

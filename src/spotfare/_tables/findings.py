@@ -7,7 +7,7 @@ def allocations(summary: pd.DataFrame) -> pd.DataFrame:
     """The paper's Table 2."""
     grouped = summary.groupby(["site_type", "teams"], sort=False)[["generated", "useful"]]
     table = grouped.agg(["mean", "max", "min"]).round(1)
-    table.columns = pd.Index([f"{count}_{statistic}" for count, statistic in table.columns])  # type: ignore[has-type, misc]
+    table.columns = table.columns.map("_".join)
     return table.reset_index()
 
 

@@ -1,0 +1,66 @@
+"""The evasion objective against the exact optimum, on small networks cut from the Berlin feed.
+
+A path's risk lies between 1 - exp(-s) and s, where s is its sum of f P. So one MIP, which asks for
+s >= B / F, bounds the fewest evaders from below. A second, which asks for s >= -log(1 - B / F),
+gives a strategy that can be had. The exact optimum is between the two.
+"""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, sparse
+
+from instances import berlin, play
+from spotfare._sites.explicit import write_out
+from spotfare._strategy.choose import choose_strategy
+from spotfare._strategy.game import ROUNDING, Game, hazard
+from spotfare._strategy.region import Region
+
+
+def fewest_evaders_pct(game: Game, teams: int, needed: float) -> float:
+    """Variables are P, then per type whether it is deterred."""
+    paths, sites, types = write_out(game.rows), game.rows.sites, game.rows.types
+    rows = len(paths.row_type)
+    entries = paths.counts * game.exposure[paths.sites.values] / needed
+    sums = sparse.csr_array((entries, paths.sites.values, paths.sites.starts), (rows, sites))
+    owner = sparse.csr_array((np.ones(rows), paths.row_type, np.arange(rows + 1)), (rows, types))
+    is_type = np.arange(sites + types) >= sites
+    result = optimize.milp(
+        np.append(np.zeros(sites), -game.opportunists),
+        integrality=is_type,
+        bounds=optimize.Bounds(0, 1),
+        constraints=[
+            optimize.LinearConstraint(sparse.hstack([sums, -owner]), lb=0),
+            optimize.LinearConstraint(1.0 * ~is_type, ub=teams),
+        ],
+        options={"mip_rel_gap": 0},
+    )
+    assert result.success, result.message
+    return float(100 * (game.opportunists.sum() + result.fun) / game.passengers.sum())
+
+
+def compare(game: Game, teams: int) -> tuple[float, float, float, float]:
+    """Evasion in percent: the optimum's two bounds, the heuristic and the revenue strategy."""
+    strategy = choose_strategy(game, Region.plain(game.rows.sites, teams), objective="evasion")
+    return (
+        fewest_evaders_pct(game, teams, game.threshold * (1 - ROUNDING)),
+        fewest_evaders_pct(game, teams, float(hazard(game.threshold))),
+        game.evasion_pct(game.risk(strategy.probability)),
+        game.evasion_pct(game.risk(strategy.relaxation.probability)),
+    )
+
+
+def main() -> None:
+    network, results = berlin(radius_km=1.1), []
+    for instance, site_type, fine in product(range(1, 6), ("edge", "district"), (7.5, 15, 30)):
+        game = play(network, instance, site_type, fine=fine)
+        results.append((site_type, *compare(game, 1)))
+    table = pd.DataFrame(results, columns=["sites", "lowest", "reachable", "heuristic", "revenue"])
+    table["distance"] = table["heuristic"] - table["lowest"]
+    print(network.size(), f"{len(table)} cases with one team; evasion in %")
+    print(table.groupby("sites").agg(["mean", "max"]).round(2).T.to_string())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""Running the real workflow on the small town."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import feeds
+from spotfare._settings.base import merged
+
+ROOT = Path(__file__).parents[1]
+SMALL = {
+    "instances": [1],
+    "teams": [0, 2],
+    "network": {"feed": "town.zip", "centre": [52.01, 13.02]},
+    "fares": {"fine": 12},
+    "simulation": {"days": 20, "replications": 2},
+    "figures": {"dpi": 40},
+    "comparison": {"teams": [2], "days": [10], "replications": 2},
+}
+CELLS = ["results/tables/summary.csv", "results/tables/daily_evasion.parquet"]
+
+
+class Folder:
+    def __init__(self, path, **settings):
+        self.path, self.settings = path, merged(SMALL, settings)
+        path.mkdir(exist_ok=True)
+        feeds.write(path / "town.zip", feeds.town())
+
+    def command(self, *arguments, changes=None):
+        (self.path / "mine.json").write_text(json.dumps(merged(self.settings, changes or {})))
+        where = ["--directory", self.path, "--configfile", self.path / "mine.json"]
+        return [
+            sys.executable,
+            "-m",
+            "snakemake",
+            *arguments,
+            "--snakefile",
+            ROOT / "Snakefile",
+            *where,
+        ]
+
+    def run(self, *arguments, changes=None, status=0, env=None, inside=()):
+        call = [*inside, *self.command(*arguments, changes=changes)]
+        result = subprocess.run(
+            call,
+            env=os.environ | (env or {}),
+            cwd=self.path,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert result.returncode == status, result.stdout[-6000:]
+        return result.stdout
+
+    def planned(self, changes=None, *arguments, env=None):
+        """The number of jobs per rule that a run would start."""
+        said = self.run(*arguments, "-n", "--cores=1", changes=changes, env=env)
+        jobs = {rule: int(n) for rule, n in re.findall(r"^(\w+) +(\d+)$", said, re.M)}
+        return {rule: n for rule, n in jobs.items() if rule not in ("all", "total", "comparison")}
+
+    def results(self):
+        """Every table of the cells, times aside."""
+        folder = self.path / "results"
+        tables = {
+            str(path.relative_to(folder)): pd.read_parquet(path).to_json(double_precision=15)
+            for path in folder.rglob("[!.]*.parquet")
+        }
+        summary = pd.read_csv(folder / "tables/summary.csv", dtype=str)
+        return tables | {"summary": summary.filter(regex="^(?!.*_seconds)").to_csv()}

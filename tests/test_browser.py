@@ -1,0 +1,60 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no chromium on PATH, and CHROMIUM is not set")
+
+
+@pytest.fixture(params=[False, True], ids=["desktop", "phone"])
+def page(request, plan_folder):
+    """The report, offline. Any error, dialog or further request fails the test."""
+    phone, problems = request.param, []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+        size = {"width": 375, "height": 740} if phone else {"width": 1280, "height": 900}
+        page = browser.new_page(viewport=size, offline=True, has_touch=phone, is_mobile=phone)
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
+        page.on("request", lambda r: r.url.endswith("report.html") or problems.append(r.url))
+        page.goto((plan_folder / "report.html").as_uri())
+        page.locator("#map").scroll_into_view_if_needed()
+        page.point_at = page.touchscreen.tap if phone else page.mouse.move
+        yield page
+        browser.close()
+    assert problems == []
+
+
+def middle(page, site):
+    box = page.locator(f'[data-site="{site}"]').bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_the_report_and_its_map(page, plan):
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    assert "assumed" in page.locator(".flag").first.inner_text()
+    sites = plan.table("sites").merge(plan.table("strategy")).query("probability > 0")
+    assert sites["name"].str.contains("<script>").any()
+    for site in sites.itertuples():
+        page.point_at(*middle(page, site.site))
+        assert page.locator("#tip b").text_content() == site.name
+        assert "per month" in page.locator("#tip").inner_text()
+
+    first, last = sites["site"].iloc[[0, -1]]
+    apart = middle(page, last)[0] - middle(page, first)[0]
+    page.click("#zoom-in")
+    assert middle(page, last)[0] - middle(page, first)[0] == pytest.approx(1.6 * apart, abs=1)
+    page.click("#zoom-all")
+    x, y = middle(page, first)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 30, y - 20, steps=3)
+    page.mouse.up()
+    assert middle(page, first) == pytest.approx((x + 30, y - 20), abs=1)
+
+    assert page.locator("#map g[opacity]").is_hidden()
+    page.check("#show-evaders")
+    assert page.locator("#map g[opacity]").is_visible()

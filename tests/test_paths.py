@@ -1,0 +1,87 @@
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import reference
+import toys
+from spotfare._network.model import WALK
+from spotfare._paths.model import Paths
+
+
+def check_against_enumeration(network, times, k):
+    paths = toys.all_paths(network, times, k)
+    for origin, destination, (low, high) in zip(
+        paths.origin, paths.destination, pairwise(paths.first), strict=True
+    ):
+        every = reference.every_path(network, times, origin, destination)
+        ours = [tuple(paths.links[p].tolist()) for p in range(low, high)]
+        assert len(set(ours)) == len(ours)
+        assert paths.minutes[low:high].tolist() == pytest.approx(sorted(every.values())[:k])
+        assert paths.minutes[low:high].tolist() == pytest.approx([every[path] for path in ours])
+    return paths
+
+
+@given(
+    toys.seeds,
+    st.integers(3, 7),
+    st.integers(1, 4),
+    st.sampled_from([1, 3, 10, 40]),
+    st.booleans(),
+    st.booleans(),
+)
+def test_paths_equal_exhaustive_enumeration(seed, stops, lines, k, awkward, ties):
+    rng = np.random.default_rng(seed)
+    network = toys.random_network(rng, stops, lines, awkward)
+    check_against_enumeration(network, toys.random_times(rng, network, ties), k)
+
+
+def two_way(route, line):
+    return [(*ends, line, 1) for way in (route, route[::-1]) for ends in pairwise(way)]
+
+
+def test_a_dead_end_behind_a_ring_has_fewer_than_k_paths():
+    network = toys.network_of(two_way([0, 1, 2, 3, 0], "ring") + two_way([0, 4, 5], "spur"))
+    paths = check_against_enumeration(
+        network, toys.random_times(np.random.default_rng(1), network), 10
+    )
+    counts = dict(
+        zip(zip(paths.origin, paths.destination, strict=True), np.diff(paths.first), strict=True)
+    )
+    assert (counts[5, 4], counts[5, 0], counts[5, 2]) == (1, 1, 2)
+
+
+def test_a_stop_reached_only_by_a_loop_has_no_path_however_many_ways_lead_there():
+    """3 ** 25 ways reach stop 25, where nobody may alight until the bus has been round a loop."""
+    corridor = [(a, a + 1, line, 1) for a in range(24) for line in "abc"]
+    loop = [(24, 25, "a", 1, True, False), (25, 26, "a", 1), (26, 27, "a", 1), (27, 25, "a", 1)]
+    network = toys.network_of([*corridor, *loop, (25, 28, "d", 1)])
+    paths = toys.all_paths(network, toys.random_times(np.random.default_rng(1), network), 10)
+    from_start = dict(zip(paths.destination[:28], np.diff(paths.first), strict=False))
+    assert (from_start[25], from_start[28], from_start[27]) == (0, 0, 10)
+
+
+def test_a_walk_alone_is_no_journey():
+    network = toys.network_of([*two_way([0, 1], WALK), (1, 2, "a", 1)])
+    paths = toys.all_paths(
+        network, toys.random_times(np.random.default_rng(1), network), 5
+    ).reachable()
+    assert list(zip(paths.origin, paths.destination, strict=True)) == [(0, 2), (1, 2)]
+
+
+def test_threads_and_files_change_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr("spotfare._parquet._ROW_GROUP", 7)
+    toy = toys.toy(3, stops=9, lines=5)
+    toys.all_paths(toy.network, toy.times, 4, threads=2).write(tmp_path / "paths.parquet")
+    again, table = (
+        Paths.read(tmp_path / "paths.parquet"),
+        pd.read_parquet(tmp_path / "paths.parquet"),
+    )
+    expected = [toy.paths.links[p].tolist() for p in range(len(toy.paths.minutes))]
+    assert [again.links[p].tolist() for p in range(len(again.minutes))] == expected
+    assert table["links"].map(list).tolist() == expected
+    assert again.first.tolist() == toy.paths.first.tolist()
+    assert list(table) == ["origin", "destination", "rank", "minutes", "links"]

@@ -1,0 +1,60 @@
+"""Agencies' feeds, whose licences are unknown, so they are kept outside the project."""
+
+from pathlib import Path
+
+import pytest
+
+import spotfare
+from spotfare._feed.timetable import read_timetable
+from spotfare._text.dates import parse_date
+
+FEEDS = Path(__file__).parents[2] / "shared/data/feeds"
+pytestmark = pytest.mark.skipif(not FEEDS.is_dir(), reason="no real feeds in ../shared/data/feeds")
+
+
+def read(name, date, window=(16 * 3600, 18 * 3600)):
+    return read_timetable(FEEDS / f"{name}.zip", parse_date(date), window)
+
+
+def test_cairns_has_the_known_hops():
+    hops = read("cairns", "2014-05-27").hops
+    assert (len(hops), hops["trip"].nunique()) == (2391, 121)
+
+
+def test_sao_paulo_has_the_known_runs():
+    hops = read("sao-paulo", "2008-01-01").hops
+    assert hops["dwell"].isna().sum() == 88  # the first hop of a run has no dwell
+
+
+def test_porto_alegre_has_the_known_routes():
+    assert read("porto-alegre", "2019-04-16").hops["line"].nunique() == 131
+
+
+@pytest.mark.parametrize(
+    ("name", "date", "settings"),
+    [
+        ("cairns", "2014-05-27", {}),
+        ("sao-paulo", "2008-01-01", {"sites.type": "district"}),
+        ("region-nord", "2019-01-03", {}),
+        ("caltrain-nested", "2017-11-23", {}),
+        ("nyc-subway", "2024-12-17", {"network.modes": "subway"}),
+    ],
+)
+def test_a_plan(name, date, settings):
+    small = {"demand.max_pairs": 2000, "objective": "revenue"}
+    plan = spotfare.make_plan(FEEDS / f"{name}.zip", teams=2, date=date, settings=settings | small)
+    assert plan.summary["evasion_pct"] < 25
+    assert 0 < plan.summary["revenue"] <= plan.summary["bound"]
+    assert not plan.table("stops")["name"].str.contains("\ufffd|\xc3[\xb8\xa5\xa6]").any()
+
+
+@pytest.mark.parametrize(
+    ("name", "date", "message"),
+    [
+        ("nyc-subway", "2024-12-17", "no bus routes. Its modes are: subway"),
+        ("israel-one-route", "2018-02-27", "nothing runs in 16:00-18:00.*has service in 05:00"),
+    ],
+)
+def test_an_error(name, date, message):
+    with pytest.raises(spotfare.SpotfareError, match=message):
+        read(name, date)

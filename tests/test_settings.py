@@ -1,0 +1,118 @@
+import datetime as dt
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+
+from spotfare import SpotfareError
+from spotfare._settings.base import checked, keys_of, read_yaml
+from spotfare._settings.plan import PlanSettings
+from spotfare._settings.study import StudySettings, scenario_settings
+from spotfare._text.dates import parse_date
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(params=["our reader", "Snakemake's reader"])
+def study(request, tmp_path):
+    def load(text):
+        (tmp_path / "c.yaml").write_text(text)
+        ours = request.param == "our reader"
+        return checked(
+            StudySettings, read_yaml(tmp_path / "c.yaml") if ours else yaml.safe_load(text)
+        )
+
+    return load
+
+
+def test_the_shipped_file_spells_out_the_defaults(study):
+    text = (ROOT / "config/config.yaml").read_text()
+    assert study(text) == StudySettings()
+    assert all(re.search(rf"\b{key.split('.')[-1]}:", text) for key in keys_of(StudySettings))
+
+
+@pytest.mark.parametrize(
+    ("kind", "page"), [(StudySettings, "configuration"), (PlanSettings, "planning")]
+)
+def test_every_key_is_documented(kind, page):
+    text = (ROOT / f"docs/{page}.md").read_text()
+    assert [key for key in keys_of(kind) if f"`{key}`" not in text] == []
+
+
+def test_values_mean_what_was_typed(study):
+    settings = study(
+        "network: {window: [9:30, 16:00], date: 20210323, radius_km: null}\n"
+        "Solver: {tolerance: 1e-5, Name: HiGHS}\nteams: [3, 1, 3]\nfares:\npaths.k: 4"
+    )
+    assert settings.network.window == ("09:30", "16:00")
+    assert (settings.network.date, settings.network.radius_km) == (dt.date(2021, 3, 23), None)
+    assert (settings.solver.tolerance, settings.solver.name) == (1e-5, "highs")
+    assert (settings.teams, settings.fares.fine, settings.paths.k) == ([1, 3], 75, 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("team: [1]", "unknown key 'team'. Did you mean 'teams'"),
+        ("fares: {fien: 3}", "fares: unknown key 'fien'. Did you mean 'fine'"),
+        ("fine: 3", "Did you mean 'fares.fine'"),
+        ("teams: [1, -2]", "teams: should be greater than or equal to 0, not '?-2"),
+        ("teams: []", "teams: should list at least one"),
+        ("teams: [1.5]", "teams: should be a valid integer"),
+        ("instances: 5", "instances: should be a list"),
+        ("fares: {fine: 1.5}", r"the fine \(1.5\) must be above the ticket price"),
+        ("fares: {fine: .inf}", "fares.fine"),
+        ("fares: 3", "fares: should hold keys and values"),
+        ("paths: {k: true}", "paths.k"),
+        ("sites: {checks: [5, 3]}", r"should be \[least, most\]"),
+        ("network: {date: 03/04/2021}", "ambiguous. Write 2021-03-04 or 2021-04-03"),
+        ("network: {window: ['16:00', '16:00']}", "must last more than 0"),
+        ("network: {modes: [buss]}", "Did you mean 'bus'"),
+        ("site_types: [edges]", "'edge' or 'district'"),
+    ],
+)
+def test_bad_settings(study, text, message):
+    with pytest.raises(SpotfareError, match=message):
+        study(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["2021-03-23", "20210323", "23.03.2021", "23/03/2021", "3/23/2021", " 23 Mar 2021"]
+)
+def test_date_spellings(text):
+    assert parse_date(text) == dt.date(2021, 3, 23)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings_and_ids_that_look_like_other_things(tmp_path, encoding):
+    text = "teams: 1\r\nrules:\r\n\toff_limits: [007, no, Süd]\r\n"
+    (tmp_path / "c.yaml").write_bytes(text.encode(encoding))
+    assert checked(PlanSettings, read_yaml(tmp_path / "c.yaml")).rules.off_limits == [
+        "007",
+        "no",
+        "Süd",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("seed: 1\nseed: 2", "line 2.*given twice"), ("a: [1\nb: 2", "line 2"), ("- 1", "key: value")],
+)
+def test_bad_yaml(tmp_path, text, message):
+    (tmp_path / "c.yaml").write_text(text)
+    with pytest.raises(SpotfareError, match=message):
+        read_yaml(tmp_path / "c.yaml")
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "message"),
+    [
+        ("../up", {}, "cannot name a folder"),
+        ("low", {"fares": {"fine": 1}}, "in scenario 'low': fares"),
+        ("sharp", {"figures": {"dpi": 300}}, "applies to the whole study"),
+    ],
+)
+def test_bad_scenarios(name, overrides, message):
+    with pytest.raises(SpotfareError, match=message):
+        scenario_settings(StudySettings(), name, overrides)

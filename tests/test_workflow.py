@@ -1,0 +1,169 @@
+"""One finished study, and what each change to it would rerun."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import feeds
+from spotfare._settings.base import keys_of
+from spotfare._settings.study import StudySettings
+from studies import CELLS, ROOT, Folder
+
+EVERYTHING = ("all", "comparison")
+SHOWN = {"figure", "table", "html_report"}
+DAYS = {"simulation", "daily_evasion"} | SHOWN
+COMPARED = {"compare", "comparison_table", "figure", "html_report"}
+SOLVED = {"strategy", "schedule", "summary"} | DAYS
+SITES = {"sites"} | SOLVED | COMPARED
+TIMES = {"times", "paths"} | SITES
+ALL = {"network", "demand"} | TIMES
+
+CHANGES = {
+    "seed": (2, ALL - {"network"}),
+    "instances": ([1, 2], ALL - {"network"}),
+    "teams": ([0], {"summary", "daily_evasion"} | SHOWN),
+    "site_types": (["edge"], {"summary", "daily_evasion", "comparison_table"} | SHOWN),
+    "network.feed": ("other.zip", ALL),
+    "network.date": ("2021-03-24", ALL),
+    "network.window": ("16:00-17:00", ALL),
+    "network.modes": (["bus", "tram"], ALL),
+    "network.agencies": (["a"], ALL),
+    "network.centre": ([52, 13], ALL),
+    "network.radius_km": (1.5, ALL),
+    "travel.speed_kmh": ([10, 30], TIMES),
+    "travel.dwell_minutes": ([0, 1], TIMES),
+    "travel.transfer_minutes": ([1, 2], TIMES),
+    "demand.passengers": ([1, 9], {"demand"} | SOLVED | COMPARED),
+    "demand.opportunist_share": (0.2, {"demand"} | SOLVED | COMPARED),
+    "fares.ticket": (2, SOLVED | COMPARED),
+    "fares.fine": (100, SOLVED | COMPARED),
+    "paths.k": (3, {"paths"} | SITES),
+    "sites.district_minutes": (5, SITES),
+    "sites.checks": ([1, 2], SITES),
+    "sites.buses_counted.edge": ("both_directions", SITES),
+    "sites.buses_counted.district": ("one_direction", SITES),
+    "objective": ("evasion", SOLVED),
+    "margin": (0.3, COMPARED),
+    "solver.name": ("gurobi", SOLVED | COMPARED),
+    "solver.tolerance": (1e-3, SOLVED | COMPARED),
+    "solver.method": ("whole_lp", SOLVED | COMPARED),
+    "simulation.days": (30, DAYS),
+    "simulation.replications": (3, DAYS),
+    "simulation.balanced": (True, DAYS),
+    "target_evasion_pct": (5, SHOWN),
+    "figures.dpi": (50, {"figure", "html_report"}),
+    "figures.named_stops": (2, {"figure", "html_report"}),
+    "comparison.teams": ([1, 2], COMPARED),
+    "comparison.days": ([5], COMPARED),
+    "comparison.replications": (3, COMPARED),
+    "scenarios": ({"same": {}}, {"summary", "daily_evasion"} | SHOWN),
+}
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = Folder(tmp_path_factory.mktemp("study"))
+    feeds.write(folder.path / "other.zip", feeds.street())
+    folder.run(*EVERYTHING, "--cores=2")
+    return folder
+
+
+def test_the_results(study):
+    results = study.path / "results"
+    columns = {
+        "network/stops": "stop stop_id name lat lon",
+        "network/links": "link from_stop to_stop line edge km buses",
+        "instances/1/minutes": "link minutes",
+        "instances/1/dwell": "stop line minutes",
+        "instances/1/transfers": "stop from_line to_line minutes",
+        "instances/1/demand": "origin destination passengers opportunists",
+        "instances/1/paths": "origin destination rank minutes links",
+        "instances/1/district/sites": "site name edges buses checks exposure",
+        "instances/1/edge/n0/strategy": "site probability",
+        "instances/1/edge/n0/schedule": "sites probability",
+        "instances/1/edge/n2/simulation": "replication day evasion_pct",
+    }
+    for name, expected in columns.items():
+        assert " ".join(pd.read_parquet(results / f"{name}.parquet")).startswith(expected)
+    summary = pd.read_csv(results / "tables/summary.csv")
+    assert summary[["site_type", "teams"]].to_numpy().tolist() == [
+        ["edge", 0],
+        ["edge", 2],
+        ["district", 0],
+        ["district", 2],
+    ]
+    for value in ("relaxed_revenue", "schedule_relaxed_revenue"):
+        assert (summary[value] >= summary["bound"] * (1 - 1e-4) - 1e-9).all()
+    assert summary["evasion_pct"][1] < summary["evasion_pct"][0]
+    assert (
+        len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 13
+    )
+    assert r"\toprule" in (results / "tables/allocations.tex").read_text()
+    report = (results / "report.html").read_text()
+    assert f"With no teams, {summary['evasion_pct'][0]:.3g}% of passengers evade" in report
+    assert report.count('src="data:image/png') == report.count("src=") == 12
+    steady = pd.read_csv(results / "tables/comparison.csv").query(
+        "method == 'revenue' and draws == 'steady'"
+    )
+    assert steady["evasion_pct"].tolist() == pytest.approx(summary["evasion_pct"][[1, 3]].tolist())
+
+
+def test_a_second_run_does_nothing(study):
+    assert "Nothing to be done" in study.run("--cores=1")
+
+
+def test_snakemakes_own_report(study):
+    study.run("--report", "own.html")
+    assert "evasion_inspection" in (study.path / "own.html").read_text()
+
+
+def test_every_key_has_a_case():
+    assert set(CHANGES) == set(keys_of(StudySettings))
+
+
+@pytest.mark.parametrize("key", CHANGES)
+def test_a_setting_reruns_just_what_depends_on_it(study, key):
+    value, expected = CHANGES[key]
+    assert set(study.planned({key: value}, *EVERYTHING)) == expected
+
+
+def test_only_new_cells_and_the_changed_site_type_run(study):
+    def counts(changes):
+        jobs = study.planned(changes)
+        return [
+            jobs.get(rule, 0) for rule in ("paths", "sites", "strategy", "schedule", "simulation")
+        ]
+
+    assert counts({"teams": [0, 1, 2]}) == [0, 0, 2, 2, 2]
+    assert counts({"instances": [1, 2]}) == [1, 2, 4, 4, 4]
+    assert counts({"sites.district_minutes": 5}) == [0, 1, 2, 2, 2]
+    scenarios = {
+        "a": {"fares.fine": 50},
+        "b": {"fares.fine": 50, "simulation.days": 9},
+        "c": {"paths.k": 2},
+    }
+    assert counts({"scenarios": scenarios}) == [1, 2, 8, 8, 12]
+
+
+@pytest.mark.parametrize(
+    ("module", "expected"),
+    [
+        ("_paths/search.py", {"paths", "sites"} | SOLVED),
+        ("_schedule/hull.py", SOLVED - {"strategy"}),
+        ("_figures/maps.py", {"figure", "html_report"}),
+        ("_pages/templates/study.html", {"html_report"}),
+        ("_roster/key.py", set()),
+    ],
+)
+def test_an_edited_module_reruns_the_stages_that_use_it(study, tmp_path, module, expected):
+    shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
+    with (tmp_path / "src/spotfare" / module).open("a") as file:
+        file.write("\n# edited\n")
+    assert set(study.planned(env={"PYTHONPATH": str(tmp_path / "src")})) == expected
+
+
+def test_one_core_gives_the_same_results(study, tmp_path):
+    other = Folder(tmp_path)
+    other.run(*CELLS, "--cores=1")
+    assert other.results() == study.results()

@@ -1,15 +1,8 @@
-"""The study's instances in memory, and its workflow as a measured process."""
+"""The study's instances in memory."""
 
-import os
-import re
-import subprocess
-import sys
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from spotfare._instance.draws import draw_demand, draw_times
 from spotfare._network.model import Network, Times
@@ -47,37 +40,3 @@ def play(network: Network, instance: int, site_type: str, fine: float = STUDY.fa
     demand = draw_demand(len(network.stops), STUDY.seed, instance, **STUDY.demand.model_dump())
     columns = (sites["exposure"], demand["passengers"], demand["opportunists"])
     return Game(rows, *(c.to_numpy(float, copy=True) for c in columns), STUDY.fares.ticket, fine)
-
-
-@dataclass(frozen=True)
-class Usage:
-    wall: float
-    cpu: float
-    megabytes: float
-
-
-def measure(*arguments: str | Path) -> Usage:
-    """Run Python. CPU time is summed over all its descendants; memory is the largest one's."""
-    start = time.monotonic()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"failed: {arguments}")
-    return Usage(time.monotonic() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 976.6)
-
-
-def workflow(folder: Path, cores: int, *arguments: str) -> Usage:
-    if (folder / "results").exists():
-        raise SystemExit(f"{folder} already has results, which would shorten the run.")
-    where = ["--snakefile", ROOT / "Snakefile", "--directory", folder]
-    return measure("-m", "snakemake", *arguments, *where, f"--cores={cores}", "--quiet=all")
-
-
-def jobs(folder: Path) -> pd.DataFrame:
-    """Each job's rule, CPU time and peak memory, from the last line of its log."""
-    logs, rows = folder / "results/logs", []
-    for log in sorted(logs.rglob("*.log")):
-        cpu, megabytes = re.findall(r"CPU time (\S+) s, peak memory (\d+)", log.read_text())[-1]
-        rule = log.relative_to(logs).parts[0].removesuffix(".log")
-        rows.append((rule, log.stem, float(cpu), int(megabytes)))
-    return pd.DataFrame(rows, columns=["rule", "job", "cpu", "megabytes"])

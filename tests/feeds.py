@@ -10,6 +10,7 @@ BERLIN = Path(__file__).parents[1] / "resources/berlin-bvg-bus-2021-03-23.zip"
 ODD_NAMES = {
     "001": "<script>alert(1)</script>",
     "002": "=1+1",
+    "003": '=HYPERLINK("x", "y")',
     "005": 'Markt, "Süd";\nSteig 2',
     "006": "</script><img src=x onerror=alert(2)> $a_$",
 }

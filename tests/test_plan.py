@@ -83,7 +83,7 @@ def test_pairs_that_no_bus_joins_are_listed(tmp_path):
 def test_names_stay_text(plan_folder):
     with (plan_folder / "strategy.csv").open(encoding="utf-8-sig", newline="") as file:
         names = [row["name"] for row in csv.DictReader(file)]
-    assert any(name.startswith("'=1+1") for name in names)
+    assert any(name.startswith("'=") for name in names)
     assert not any(name.startswith("=") for name in names)
     assert "<script>alert" not in (plan_folder / "report.html").read_text()
     features = json.loads((plan_folder / "strategy.geojson").read_text())["features"]

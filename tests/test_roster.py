@@ -116,7 +116,7 @@ def test_bad_requests(roster, options, message):
 def saved(plan, roster, tmp_path):
     """A roster across both changes of the clocks, with formulas, commas and line breaks in it."""
     table = roster(days=260)
-    assert all(table["name"].str.contains(odd).any() for odd in ("^=1", ",", "\n", "<script>"))
+    assert all(table["name"].str.contains(odd).any() for odd in ("^=", ",", "\n", "<script>"))
 
     def save(name):
         spotfare.save_roster(plan, table, tmp_path / name)

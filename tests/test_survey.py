@@ -43,7 +43,7 @@ def test_design_then_evaluate(cli, plan, plan_folder, tmp_path):
     design = ["survey", "design", plan_folder, "--precision=1%", "--seed=1", "--out", sheet]
     assert (cli(*design)[0], cli(*design)[0]) == (0, 2)
     assert "at least two visits" in cli("survey", "evaluate", plan_folder, sheet)[1]
-    table = pd.read_csv(sheet, dtype={"stop_id": str})
+    table = pd.read_csv(sheet, dtype={"stop_id": str, "visit": str})
     boardings = plan.table("demand").groupby("origin")["passengers"].sum()
     visits = table["stop_id"].value_counts().reindex(plan.table("stops")["stop_id"], fill_value=0)
     assert stats.chisquare(visits, len(table) * boardings / boardings.sum()).pvalue > 0.01

@@ -8,6 +8,7 @@ import gc
 import os
 import resource
 import sys
+import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,7 +27,7 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     # numba imports all of scipy.linalg to look for a BLAS, which no kernel calls.
     if snakemake.rule in ("paths", "sites", "strategy", "schedule", "simulation", "compare"):
         sys.modules["scipy.linalg.cython_blas"] = None  # type: ignore[assignment]
-    console, status = sys.stderr, 0
+    console, status, start = sys.stderr, 0, time.monotonic()
     with open(snakemake.log[0], "w", encoding="utf-8", buffering=1) as log:
         sys.stdout = sys.stderr = log
         try:
@@ -39,5 +40,6 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
             status = 2 if isinstance(error, SpotfareError) else 1
         usage = resource.getrusage(resource.RUSAGE_SELF)
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-        print(f"CPU time {usage.ru_utime + usage.ru_stime:.2f} s, peak memory {megabytes:.0f} MB")
+        wall, cpu = time.monotonic() - start, usage.ru_utime + usage.ru_stime
+        print(f"Worked for {wall:.2f} s; process CPU time {cpu:.2f} s, peak {megabytes:.0f} MB")
     os._exit(status)  # every output is closed by now, and tearing down numba takes 0.3 s

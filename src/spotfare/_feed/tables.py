@@ -14,6 +14,7 @@ from spotfare._errors import SpotfareError
 from spotfare._feed.archive import Archive
 from spotfare._text.encoding import likely_encodings
 from spotfare._text.ids import Lookup, column_key
+from spotfare._text.sheets import is_total
 
 _CHUNK_ROWS = 500_000
 Filter = Callable[[pd.DataFrame], pd.DataFrame]
@@ -108,7 +109,18 @@ class Table:
             names = [used[position] for position in sorted(used)]
             tidy = (self._tidy(chunk.set_axis(names, axis=1), line + 2) for chunk in chunks)
             parts = list(map(keep, tidy) if keep else tidy)
-        return pd.concat(parts) if parts else self._empty()
+        if not parts:
+            return self._empty()
+        return pd.concat(parts) if keep else self._without_total(pd.concat(parts))
+
+    def _without_total(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A spreadsheet's closing row of totals. A real row with the id `all` has no such gaps."""
+        last = rows.tail(1)
+        gaps = (last[list(self._required or self._columns)] == "").to_numpy().any()
+        if gaps and is_total(last.to_numpy()[0, 0]):
+            self.archive.warn(f"{self.name} ends in a row of totals, which was left out.")
+            return rows.iloc[:-1]
+        return rows
 
     def _tidy(self, chunk: pd.DataFrame, first_line: int) -> pd.DataFrame:
         for column in self._columns:

@@ -65,18 +65,16 @@ def _districts(network: Network, times: Times, reach: float) -> list[list[int]]:
     districts: list[set[int]] = [set() for _ in network.stops.index]
     links = network.bus_links.assign(ride=times.minutes["minutes"])
     for _, line in links.groupby("line"):
-        graph = nx.from_pandas_edgelist(line, "from_stop", "to_stop", ["ride", "edge"], nx.DiGraph)
-        for stop, first in line.loc[line["boards"]].groupby("from_stop"):
-            graph.add_edges_from(
-                ("start", to, graph.edges[stop, to]) for to in first["to_stop"].tolist()
-            )
-            reached = nx.single_source_dijkstra_path_length(graph, "start", reach, "ride")
-            reached.pop(stop, None)
-            districts[first["from_stop"].iloc[0]].update(
+        facts = ["ride", "edge", "boards"]
+        graph = nx.from_pandas_edgelist(line, "from_stop", "to_stop", facts, nx.DiGraph)
+        for stop in graph:
+            barred = [(stop, to) for to, link in graph[stop].items() if not link["boards"]]
+            ways = nx.restricted_view(graph, [], barred) if barred else graph
+            reached = nx.single_source_dijkstra_path_length(ways, stop, reach, "ride")
+            districts[stop].update(
                 link["edge"]
                 for at, minutes in reached.items()
-                for link in graph[at].values()
+                for link in ways[at].values()
                 if minutes + link["ride"] <= reach
             )
-            graph.remove_node("start")
     return [sorted(edges) for edges in districts]

@@ -12,6 +12,8 @@ from spotfare._study.layout import BASE, Study
 INSTANCE = "{root}/instances/{instance}"
 SITES = INSTANCE + "/{site_type}"
 CELL = SITES + "/n{teams}"
+# A cluster run names a number of jobs.
+LOCAL = workflow.is_main_process and workflow.resource_settings.nodes is None
 
 
 def refuse(error):
@@ -21,8 +23,7 @@ def refuse(error):
 
 try:
     study = Study(Path(workflow.basedir), config, Path(".snakemake/spotfare"))
-    # A cluster run names a number of jobs; its nodes may be larger than this machine.
-    if workflow.is_main_process and workflow.resource_settings.nodes is None:
+    if LOCAL:  # a cluster's nodes may be larger than this machine
         given = workflow.global_resources.get("mem_mb")
         memory = given.value if given and given.value else int(0.9 * machine_megabytes())
         study.check_memory(memory)
@@ -40,6 +41,11 @@ wildcard_constraints:
 
 onstart:
     subprocess.run([sys.executable, "-m", "spotfare._study.warm"], check=True)
+
+
+def on_cluster(group):
+    """A local run ignores groups, but its dry run would spend seconds on forming them."""
+    return None if LOCAL else group
 
 
 def made_by(stage, **names):

@@ -8,7 +8,7 @@ rule compare:
     log:
         "{root}/logs/comparison/{instance}-{site_type}-n{teams}.log",
     group:
-        "cells"
+        on_cluster("cells")
     threads: stage_threads
     resources:
         **stage_resources("comparison"),
@@ -29,7 +29,7 @@ rule comparison_table:
     log:
         "results/logs/comparison_table.log",
     group:
-        "report"
+        on_cluster("report")
     resources:
         **LIGHT,
     params:

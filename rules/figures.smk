@@ -54,7 +54,7 @@ rule figure:
     wildcard_constraints:
         figure="|".join(ANY_FIGURE),
     group:
-        "report"
+        on_cluster("report")
     resources:
         **LIGHT,
     params:

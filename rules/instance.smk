@@ -9,7 +9,7 @@ rule times:
     log:
         "{root}/logs/times/{instance}.log",
     group:
-        "prepare"
+        on_cluster("prepare")
     resources:
         **stage_resources("times"),
     params:
@@ -27,7 +27,7 @@ rule demand:
     log:
         "{root}/logs/demand/{instance}.log",
     group:
-        "prepare"
+        on_cluster("prepare")
     resources:
         **stage_resources("demand"),
     params:

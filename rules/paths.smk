@@ -8,7 +8,7 @@ rule paths:
     log:
         "{root}/logs/paths/{instance}.log",
     group:
-        "prepare"
+        on_cluster("prepare")
     threads: stage_threads
     resources:
         **stage_resources("paths"),

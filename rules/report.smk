@@ -11,7 +11,7 @@ rule html_report:
     log:
         "results/logs/report.log",
     group:
-        "report"
+        on_cluster("report")
     resources:
         **LIGHT,
     params:

@@ -9,7 +9,7 @@ rule schedule:
     log:
         "{root}/logs/schedule/{instance}-{site_type}-n{teams}.log",
     group:
-        "cells"
+        on_cluster("cells")
     threads: stage_threads
     resources:
         **stage_resources("schedule"),

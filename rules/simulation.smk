@@ -8,7 +8,7 @@ rule simulation:
     log:
         "{root}/logs/simulation/{instance}-{site_type}-n{teams}.log",
     group:
-        "cells"
+        on_cluster("cells")
     threads: stage_threads
     resources:
         **stage_resources("simulation"),

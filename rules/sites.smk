@@ -11,7 +11,7 @@ rule sites:
     log:
         "{root}/logs/sites/{instance}-{site_type}.log",
     group:
-        "prepare"
+        on_cluster("prepare")
     threads: stage_threads
     resources:
         **stage_resources("sites"),

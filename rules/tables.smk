@@ -27,7 +27,7 @@ rule summary:
     log:
         "{root}/logs/summary.log",
     group:
-        "report"
+        on_cluster("report")
     resources:
         **LIGHT,
     params:
@@ -46,7 +46,7 @@ rule daily_evasion:
     log:
         "{root}/logs/daily_evasion.log",
     group:
-        "report"
+        on_cluster("report")
     resources:
         **LIGHT,
     params:
@@ -72,7 +72,7 @@ rule table:
     wildcard_constraints:
         table="|".join(TABLES),
     group:
-        "report"
+        on_cluster("report")
     resources:
         **LIGHT,
     params:

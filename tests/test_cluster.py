@@ -77,4 +77,4 @@ def test_the_full_study_is_at_most_100_cluster_jobs(tmp_path):
     ]
     said = subprocess.run(call, cwd=ROOT, capture_output=True, text=True, check=True).stdout
     assert re.search(r"^strategy +440$", said, re.M)
-    assert 0 < len(re.findall(r"^Group job ", said, re.M)) <= 100
+    assert 0 < len(re.findall(r"\] Group job ", said, re.M)) <= 100

@@ -5,6 +5,7 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from instances import ROOT, STUDY
@@ -23,7 +24,7 @@ def run(folder: Path, radius_km: float, teams: list[int], threads: int) -> pd.Da
     each = [f"{stage}={threads}" for stage in STAGES]
     usage = workflow(folder, threads, "--configfile", str(file), "--set-threads", *each)
     links = pq.read_table(folder / "results/instances/1/paths.parquet", columns=["links"])["links"]
-    millions = sum(len(chunk.values) for chunk in links.chunks) / 1e6
+    millions = pc.sum(pc.list_value_length(links)).as_py() / 1e6
     print(f"{radius_km:g} km, {threads} thread(s), {millions:.1f} M links: {usage}", flush=True)
     table = jobs(folder).groupby("rule").agg({"wall": "sum", "cpu": "sum", "megabytes": "max"})
     table.loc["all"] = usage.wall, usage.cpu, usage.megabytes

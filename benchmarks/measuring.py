@@ -33,6 +33,11 @@ def measure(*arguments: str | Path) -> Usage:
     return Usage(time.monotonic() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 976.6)
 
 
+def compile_kernels() -> None:
+    """In another process, since a child's peak memory is never reported below its parent's."""
+    measure("-m", "spotfare._study.warm")
+
+
 def workflow(folder: Path, cores: int, *arguments: str) -> Usage:
     if (folder / "results").exists():
         raise SystemExit(f"{folder} already has results, which would shorten the run.")

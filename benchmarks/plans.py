@@ -5,15 +5,14 @@ import tempfile
 from pathlib import Path
 
 import spotfare
-from measuring import measure
-from spotfare._study.warm import warm
+from measuring import compile_kernels, measure
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("feeds", type=Path, nargs="+", help="GTFS zips or folders")
     options, plan_options = parser.parse_known_args()
-    warm()
+    compile_kernels()
     for feed in options.feeds:
         with tempfile.TemporaryDirectory() as out:
             call = ["plan", feed, "--teams=6", "--out", out, *plan_options]

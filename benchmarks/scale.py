@@ -9,9 +9,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from instances import ROOT, STUDY
-from measuring import jobs, workflow
+from measuring import compile_kernels, jobs, workflow
 from spotfare._study.layout import BASE, Study
-from spotfare._study.warm import warm
 
 STAGES = ["paths", "sites", "strategy", "schedule", "simulation"]
 
@@ -39,7 +38,7 @@ def main() -> None:
     parser.add_argument("--radius", type=float, default=10, help="in km (10)")
     parser.add_argument("--teams", type=int, nargs="+", default=[1, 5, 10])
     options = parser.parse_args()
-    warm()
+    compile_kernels()
     small = run(options.folder / "study", STUDY.network.radius_km, options.teams, 1)
     large = run(options.folder / "large", options.radius, options.teams, 1)
     shared = run(options.folder / "two_threads", options.radius, options.teams, 2)

@@ -5,6 +5,7 @@ Every time is CPU time. The run stops with an error if two answers disagree.
 
 import argparse
 import os
+import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from itertools import islice, product
@@ -18,7 +19,7 @@ import pandas as pd
 from scipy.stats import gmean
 
 from instances import STUDY, berlin, paths_of, play, times_of
-from measuring import folder_gigabytes, jobs, workflow
+from measuring import compile_kernels, folder_gigabytes, jobs, workflow
 from spotfare._network.model import Network, Times
 from spotfare._schedule.generation import generate_schedule
 from spotfare._solvers import highs
@@ -99,6 +100,7 @@ def compare_cell(site_type: str, teams: int, limit: float) -> dict[str, object]:
         raise SystemExit(f"{site_type}, n = {teams}: the plain solve ended with {status}.")
     seconds = dict(zip(("strategy", "schedule"), np.diff(clock), strict=True))
     values = {"value": ours.value, "optimum": optimum, "bound": ours.bound}
+    values["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 977
     return {"sites": site_type, "teams": teams, **seconds, "plain": plain, **values}
 
 
@@ -109,7 +111,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=420, help="seconds per plain solve (420)")
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    warm()
+    compile_kernels()
     with ProcessPoolExecutor(options.cores, get_context("spawn"), max_tasks_per_child=1) as pool:
         waiting = [
             pool.submit(compare_cell, site_type, teams, options.limit)

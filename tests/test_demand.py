@@ -62,6 +62,8 @@ def read(tmp_path):
         CLEAN + ",,1203.5\n",
         "trips,note,to,from\n1200.5,x,2,1\n3,,NA,2.0\n",
         ",001,002,NA\n001,,1200.5,0\n002,-,,3\nNA,0,0,0\n",
+        ",001,002,NA\n001,0.0,1200.5,0E+00\n002,0.00,0,3\nNA,0,0,0\n",
+        "Fahrgäste je Tag, Süd ".encode() + b"\xff\n" + NAMED.encode(),
         "Matrix\nfrom/to;Süd;2;NA;Total\nSüd;0;1200,5;0;1200,5\n2;0;0;3;3\nNA;0;0;0;0\nTotal;0;1200,5;3;1203,5\n",
         [
             ["A title"],

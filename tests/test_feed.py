@@ -65,6 +65,13 @@ SAVED_AS = {
     "empty rows": lambda _, rows: "\n" + feeds.text([{}, *rows, {}]) + "\n\n",
     "a title": lambda _, rows: "Export, March 2021\n\n" + feeds.text(rows),
     "a totals row": lambda _, rows: feeds.text([*rows, {next(iter(rows[0])): "Total"}]),
+    "a totals row with sums": lambda _, rows: [
+        *rows,
+        {next(iter(rows[0])): "Total"} | {key: 624.1 for key in rows[0] if key == "stop_lat"},
+    ],
+    "a stray byte": lambda _, rows: (
+        feeds.text([row | {"note": "~"} for row in rows]).encode().replace(b"~", b"\xff", 1)
+    ),
     "rows out of order": lambda _, rows: rows[::-1],
     "every row twice": lambda _, rows: rows * 2,
     "lost leading zeros": no_zeros,

@@ -78,7 +78,16 @@ def test_bad_settings(study, text, message):
 
 
 @pytest.mark.parametrize(
-    "text", ["2021-03-23", "20210323", "23.03.2021", "23/03/2021", "3/23/2021", " 23 Mar 2021"]
+    "text",
+    [
+        "2021-03-23",
+        "20210323",
+        "20210323.0",
+        "23.03.2021",
+        "23/03/2021",
+        "3/23/2021",
+        " 23 Mar 2021",
+    ],
 )
 def test_date_spellings(text):
     assert parse_date(text) == dt.date(2021, 3, 23)

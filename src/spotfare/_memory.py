@@ -1,6 +1,6 @@
 """How much memory a job needs, and whether this machine has it.
 
-The coefficients were fitted to the peaks of real jobs; docs/speed.md gives the method.
+The coefficients leave room above the peaks of real jobs; docs/speed.md has both.
 """
 
 from contextlib import suppress
@@ -14,8 +14,8 @@ from spotfare._errors import SpotfareError
 _BASE_MB = 450
 _BYTES = {  # per passenger type, per path, and per link of a path
     "demand": (100, 0, 0),
-    "paths": (50, 60, 7),
-    "sites": (100, 60, 7),
+    "paths": (50, 60, 5),
+    "sites": (100, 60, 5),
     "cell": (200, 40, 0.5),
     "plan": (600, 150, 12),
     "whole_lp": (1000, 1000, 700),

@@ -17,6 +17,13 @@ from typing import Any
 from spotfare._errors import SpotfareError
 
 
+def _peak_megabytes() -> float:
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    with open("/proc/self/status") as status:  # here, getrusage would count the parent's memory
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-6
+
+
 @contextmanager
 def job(snakemake: Any) -> Iterator[dict[str, Any]]:
     """Yield the job's settings. A failure leaves its cause in the log, and on the console."""
@@ -38,8 +45,6 @@ def job(snakemake: Any) -> Iterator[dict[str, Any]]:
             print(f"spotfare: {error}")
             print(f"spotfare: {error} (see {snakemake.log[0]})", file=console, flush=True)
             status = 2 if isinstance(error, SpotfareError) else 1
-        usage = resource.getrusage(resource.RUSAGE_SELF)
-        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-        wall, cpu = time.monotonic() - start, usage.ru_utime + usage.ru_stime
+        wall, cpu, megabytes = time.monotonic() - start, time.process_time(), _peak_megabytes()
         print(f"Worked for {wall:.2f} s; process CPU time {cpu:.2f} s, peak {megabytes:.0f} MB")
     os._exit(status)  # every output is closed by now, and tearing down numba takes 0.3 s

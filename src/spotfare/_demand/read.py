@@ -1,6 +1,7 @@
 """A demand file, long or as a matrix, matched to the network's stops."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 
@@ -18,6 +19,7 @@ _COLUMNS = {
     "destination": [start + ending for start in ("destination", "to") for ending in _ENDINGS],
     "passengers": ["riders", "ridership", "trips", "demand", "count"],
 }
+_NOBODY = re.compile(r"[-\u2013]|0*(0[.,]0*)?(0e[-+]?0+)?", re.I)
 _Entry = tuple[int, str, str, Cell]  # row, origin, destination, passengers
 _Find = Callable[[str], list[int]]
 
@@ -93,7 +95,7 @@ def _matrix(sheet: Sheet, at: int, side: int) -> Iterator[_Entry]:
     header = sheet.rows[at][1]
     for row, cells in sheet.rows[at + 1 :]:
         for column, cell in enumerate(cells[side + 1 :], side + 1):
-            if cell not in ("", "-", "\u2013", "0", 0):
+            if not _NOBODY.fullmatch(label(cell)):
                 yield row, label(cells[side]), label(cell_at(header, column)), cell
 
 

@@ -73,9 +73,9 @@ class Table:
     def _read(self, keep: Filter | None) -> pd.DataFrame:
         with self.archive.open(self.name) as stream:
             head = stream.read(1 << 16)
-        for encoding in likely_encodings(head):
+        for encoding, errors in likely_encodings(head):
             try:
-                rows = self._read_as(encoding, head.decode(encoding, "replace"), keep)
+                rows = self._read_as(encoding, errors, head.decode(encoding, "replace"), keep)
             except UnicodeError:
                 continue
             except pd.errors.ParserError as error:
@@ -85,13 +85,13 @@ class Table:
             return rows
         raise self.archive.error(self.name, "is not readable text. Save it again as UTF-8.")
 
-    def _read_as(self, encoding: str, head: str, keep: Filter | None) -> pd.DataFrame:
+    def _read_as(self, encoding: str, errors: str, head: str, keep: Filter | None) -> pd.DataFrame:
         if not head.strip("\x1a \t\r\n"):
             return self._empty()
         line, separator, header = self._header(head)
         used = {header.index(c): c for c in self._columns if c in header}
         with self.archive.open(self.name) as stream:
-            text = io.TextIOWrapper(stream, encoding)
+            text = io.TextIOWrapper(stream, encoding, errors)
             for _ in range(line):
                 text.readline()
             chunks = pd.read_csv(
@@ -116,7 +116,7 @@ class Table:
     def _without_total(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A spreadsheet's closing row of totals. A real row with the id `all` has no such gaps."""
         last = rows.tail(1)
-        gaps = (last[list(self._required or self._columns)] == "").to_numpy().any()
+        gaps = (last[[*self._required, last.columns[1]]] == "").to_numpy().any()
         if gaps and is_total(last.to_numpy()[0, 0]):
             self.archive.warn(f"{self.name} ends in a row of totals, which was left out.")
             return rows.iloc[:-1]

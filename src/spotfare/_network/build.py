@@ -72,7 +72,7 @@ def assemble(feed_stops: pd.DataFrame, links: pd.DataFrame) -> Network:
 
 
 def links_per_path(network: Network) -> float:
-    """An estimate for sizing jobs: quick paths take about 1.4 times the fewest links."""
+    """A generous estimate for sizing jobs: 1.4 times the fewest links between two stops."""
     graph = nx.from_pandas_edgelist(network.links, "from_stop", "to_stop", create_using=nx.DiGraph)
     sample = sorted(graph)[:: max(1, len(graph) // 30)]
     hops = [n for s in sample for n in nx.single_source_shortest_path_length(graph, s).values()]

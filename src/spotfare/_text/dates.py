@@ -29,7 +29,7 @@ def parse_date(value: object) -> dt.date:
 
 
 def _readings(text: str) -> list[tuple[str | int, ...]]:
-    if match := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
+    if match := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", text):
         return [match.groups()]
     if match := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text):
         return [match.groups()]

@@ -14,14 +14,18 @@ _MARKS = (
 )
 
 
-def likely_encodings(head: bytes) -> tuple[str, ...]:
-    """The encodings to try, in order, for a file that starts with these bytes."""
+def likely_encodings(head: bytes) -> list[tuple[str, str]]:
+    """The encodings to try for a file that starts with these bytes, each with its `errors`."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
-            return (encoding,)
+            return [(encoding, "strict")]
     if head.count(0) > len(head) // 4:
-        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
-    return ("utf-8-sig", "cp1252", "latin-1")
+        order = "le" if head[1::2].count(0) > head[::2].count(0) else "be"
+        return [(f"utf-16-{order}", "strict")]
+    text = head.decode(errors="replace")
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd"):
+        return [("utf-8-sig", "replace")]  # a stray byte must not garble every other accent
+    return [(encoding, "strict") for encoding in ("utf-8-sig", "cp1252", "latin-1")]
 
 
 def read_bytes(path: StrPath) -> bytes:
@@ -34,9 +38,9 @@ def read_bytes(path: StrPath) -> bytes:
 
 
 def decode(data: bytes, name: StrPath) -> str:
-    for encoding in likely_encodings(data[:4096]):
+    for encoding, errors in likely_encodings(data):
         try:
-            return data.decode(encoding)
+            return data.decode(encoding, errors)
         except UnicodeError:
             continue
     raise SpotfareError(f"{name} is not readable text. Save it again as UTF-8.")

@@ -11,7 +11,7 @@ def demand_warnings(settings: PlanSettings, travellers: Travellers) -> list[str]
     if not settings.demand.file:
         return [
             "No ridership was given, so demand is assumed from the timetable. Treat the figures as "
-            "a first look, and give --demand for a plan to act on."
+            "a first look, and supply ridership (--demand) for a plan to act on."
         ]
     left_out = travellers.left_out
     if left_out.empty:

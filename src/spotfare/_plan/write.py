@@ -37,7 +37,8 @@ def write_plan(draft: Draft, folder: Path) -> None:
     draft.schedule.write(folder / "schedule.parquet")
     used = draft.sites.loc[draft.sites["probability"] > 0]
     used = used.sort_values("probability", ascending=False, kind="stable")
-    write_csv(folder / "strategy.csv", used[["site", "name", "lines", *_ADDED, "lat", "lon"]])
+    listed = used[["site", "name", "lines", *_ADDED, "lat", "lon"]]
+    write_csv(folder / "strategy.csv", listed.round(6))
     write_csv(folder / "unused_demand.csv", travellers.left_out)
     write_json(folder / "strategy.geojson", _geojson(draft, used))
     write_text(folder / "report.html", plan_report(draft, used))

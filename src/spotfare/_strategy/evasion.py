@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spotfare._arrays import Floats
+from spotfare._arrays import Array, Floats
 from spotfare._solvers import Solver
 from spotfare._strategy.ascent import Ascent
 from spotfare._strategy.game import ROUNDING, Game, hazard
@@ -12,6 +12,8 @@ from spotfare._strategy.relaxation import nearby, site_scale
 _SHARPENING = [(knee, knee / 4) for knee in (0.6, 0.3, 0.15, 0.07, 0.03, 0.01, 0.003)]
 _COURSES = (_SHARPENING, [(0.6, 0.6), (0.3, 0.3), *_SHARPENING])
 """Sequences of (knee, smoothing). The second starts blurred, so it strays further."""
+_DUST = (0.001, 0.01, 0.03, 0.1)
+"""Shares of the threshold below which a site may not be worth a place on the roster."""
 
 
 def fewest_evaders(
@@ -41,7 +43,17 @@ def fewest_evaders(
             if (rated := rating(candidate)) < best_rating and rated[1] <= allowed:
                 best, best_rating = candidate, rated
             ascent.sharpen(3)
+    for dust in _DUST if best is not start else ():
+        candidate = region.mend(_swept(region, best, game.bite * best < dust), solver)
+        if (rated := rating(candidate)) <= best_rating and rated[1] <= allowed:
+            best, best_rating = candidate, rated
     return best
+
+
+def _swept(region: Region, point: Floats, dust: Array) -> Floats:
+    """The dust's share of the teams goes to the other sites, in proportion."""
+    kept = np.where(dust, region.lower, point)
+    return np.asarray(np.minimum(kept * (point.sum() / (kept.sum() or 1.0)), region.upper))
 
 
 def _climb(

@@ -55,5 +55,13 @@ def run(arguments: argparse.Namespace) -> None:
     if is_new:
         note(f"Made the secret key {key}. Keep it, and keep it private: it fixes every day's draw.")
     save_roster(plan, roster, arguments.out, overwrite=arguments.overwrite)
+    if arguments.balanced:
+        effect = plan.summary["rosters"]
+        note(
+            f"Balanced over {effect['days']} days, {effect['balanced_evasion_pct']:.2f}% evade "
+            f"rather than {effect['independent_evasion_pct']:.2f}%, but a passenger who counts can "
+            f"guess {effect['balanced_guessed_pct']:.0f}% of tomorrow's sites rather than "
+            f"{effect['independent_guessed_pct']:.0f}%."
+        )
     days = count(roster["date"].nunique(), "day")
     print(f"Wrote {count(len(roster), 'shift')} on {days} to {arguments.out}")

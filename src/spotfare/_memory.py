@@ -18,7 +18,7 @@ _BYTES = {  # per passenger type, per path, and per link of a path
     "sites": (100, 60, 5),
     "cell": (200, 40, 0.5),
     "plan": (600, 150, 12),
-    "whole_lp": (1000, 1000, 700),
+    "whole_lp": (1000, 1000, 200),
 }
 
 

@@ -59,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
         effect = plan.summary["rosters"]
         note(
             f"Balanced over {effect['days']} days, {effect['balanced_evasion_pct']:.2f}% evade "
-            f"rather than {effect['independent_evasion_pct']:.2f}%, but a passenger who counts can "
+            f"rather than {effect['independent_evasion_pct']:.2f}%. A passenger who counts can "
             f"guess {effect['balanced_guessed_pct']:.0f}% of tomorrow's sites rather than "
             f"{effect['independent_guessed_pct']:.0f}%."
         )

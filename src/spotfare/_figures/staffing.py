@@ -12,13 +12,15 @@ from spotfare._figures.curves import TEAMS
 def by_teams(curve: pd.DataFrame, column: str, title: str, label: str, teams: int) -> Figure:
     figure, (ax,) = style.panels(title, size=(4.4, 3.1))
     sns.lineplot(curve, x="teams", y=column, marker="o", color=style.COLOURS[0], ax=ax)
-    chosen = curve[column][curve["teams"] == teams]
-    ax.plot(teams, chosen, "D", color=style.COLOURS[1], markersize=8, label="This plan")
+    chosen = curve[column][curve["teams"] == teams].iloc[0]
+    ax.plot(teams, chosen, "D", color=style.COLOURS[1], markersize=8)
+    below = chosen > (curve[column].min() + curve[column].max()) / 2
+    offset = (0, -18 if below else 10)
+    ax.annotate("This plan", (teams, chosen), offset, textcoords="offset points", ha="center")
     ax.set(xlabel=TEAMS, ylabel=label)
     ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     if curve[column].max() >= 1000:
         ax.yaxis.set_major_formatter("{x:,.0f}")
     if curve[column].min() >= 0:
         style.from_zero(ax)
-    ax.legend()
     return figure

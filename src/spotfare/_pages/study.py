@@ -66,15 +66,15 @@ def findings(summary: pd.DataFrame, daily: pd.DataFrame, target_pct: float) -> I
         cells, days = shown_cells(summary, own), shown_cells(daily, own)
         teams, last = count(row["teams"], "team"), days["day"].max()
         outcome = (
-            f"the fewest run that reach the {target_pct:g}% target: {teams}"
+            f"the smallest count run that meets the {target_pct:g}% target is {teams}"
             if row["reached"]
-            else f"no count that was run reaches the {target_pct:g}% target. The most run: {teams}"
+            else f"no count run meets the {target_pct:g}% target. The largest is {teams}"
         )
         day, at_end = days_to(days, target_pct), days["evasion_pct"][days["day"] == last].mean()
         meets = f"first meets the target on day {day}" if day else "has not met the target by then"
         yield (
-            f"On {row['site_type']}s, {outcome}, with {number(row['evasion_pct'])}% evading and "
-            f"{number(row['inspection_pct'])}% inspected. The schedule itself gives "
+            f"On {row['site_type']}s, {outcome}: {number(row['evasion_pct'])}% evade and "
+            f"{number(row['inspection_pct'])}% are inspected. The schedule itself gives "
             f"{number(cells['schedule_evasion_pct'].mean())}% by the paper's formula and "
             f"{number(cells['true_evasion_pct'].mean())}% when its sites count as correlated. "
             f"Drawn day by day, evasion is {number(at_end)}% on day {last}, and {meets}."

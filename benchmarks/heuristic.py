@@ -5,6 +5,7 @@ s >= B / F, bounds the fewest evaders from below. A second, which asks for s >= 
 gives a strategy that can be had. The exact optimum is between the two.
 """
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -53,9 +54,10 @@ def compare(game: Game, teams: int) -> tuple[float, float, float, float]:
 
 def main() -> None:
     network, results = berlin(radius_km=1.1), []
-    for instance, site_type, fine in product(range(1, 6), ("edge", "district"), (7.5, 15, 30)):
-        game = play(network, instance, site_type, fine=fine)
-        results.append((site_type, *compare(game, 1)))
+    # At full exposure, one team deters nearly everyone on so small a network.
+    for instance, site_type, share in product(range(1, 6), ("edge", "district"), (0.1, 0.2, 0.4)):
+        game = play(network, instance, site_type)
+        results.append((site_type, *compare(replace(game, exposure=share * game.exposure), 1)))
     table = pd.DataFrame(results, columns=["sites", "lowest", "reachable", "heuristic", "revenue"])
     table["distance"] = table["heuristic"] - table["lowest"]
     print(network.size(), f"{len(table)} cases with one team; evasion in %")

@@ -31,7 +31,7 @@ def paths_of(network: Network, times: Times) -> Paths:
     return quickest_paths(network, times, *np.triu_indices(len(network.stops), 1), STUDY.paths.k)
 
 
-def play(network: Network, instance: int, site_type: str, fine: float = STUDY.fares.fine) -> Game:
+def play(network: Network, instance: int, site_type: str) -> Game:
     times, options = times_of(network, instance), STUDY.sites
     checks = draw_checks(network, site_type, STUDY.seed, instance, options.checks)
     counted = getattr(options.buses_counted, site_type)
@@ -39,4 +39,4 @@ def play(network: Network, instance: int, site_type: str, fine: float = STUDY.fa
     rows, _ = meet(network, sites, paths_of(network, times))
     demand = draw_demand(len(network.stops), STUDY.seed, instance, **STUDY.demand.model_dump())
     columns = (sites["exposure"], demand["passengers"], demand["opportunists"])
-    return Game(rows, *(c.to_numpy(float, copy=True) for c in columns), STUDY.fares.ticket, fine)
+    return Game(rows, *(c.to_numpy(float, copy=True) for c in columns), **STUDY.fares.model_dump())

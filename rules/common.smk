@@ -87,4 +87,4 @@ GAME = {
     **made_by("demand", demand="demand.parquet"),
 }
 QUICKEST = made_by("sites", quickest="quickest_rows.bin")
-LIGHT = {"mem_mb": 450, "runtime": 2}
+LIGHT = {"mem_mb": 700, "runtime": 2}

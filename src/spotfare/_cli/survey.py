@@ -72,7 +72,8 @@ def design(arguments: argparse.Namespace) -> None:
         f"Sample {count(visits * per_visit, 'passenger')}: {per_visit} who board at each of "
         f"{count(visits, 'visit')} to {count(len(set(stops)), 'stop')}. If evasion is near the "
         f"plan's {100 * boardings.rate:.2f}%, that measures it to within "
-        f"{arguments.precision:g} points with {arguments.confidence:g}% confidence.\n"
+        f"{arguments.precision:g} percentage point{'s' * (arguments.precision != 1)} "
+        f"with {arguments.confidence:g}% confidence.\n"
         f"Fill in checked and evaders in {arguments.out}. "
         "Do not use inspectors' own counts: evaders avoid their sites."
     )

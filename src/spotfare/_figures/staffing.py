@@ -15,8 +15,8 @@ def by_teams(curve: pd.DataFrame, column: str, title: str, label: str, teams: in
     chosen = curve[column][curve["teams"] == teams].iloc[0]
     ax.plot(teams, chosen, "D", color=style.COLOURS[1], markersize=8)
     below = chosen > (curve[column].min() + curve[column].max()) / 2
-    offset = (0, -18 if below else 10)
-    ax.annotate("This plan", (teams, chosen), offset, textcoords="offset points", ha="center")
+    offset = (3, -16 if below else 8)
+    ax.annotate("This plan", (teams, chosen), offset, textcoords="offset points")
     ax.set(xlabel=TEAMS, ylabel=label)
     ax.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     if curve[column].max() >= 1000:

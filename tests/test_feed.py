@@ -131,6 +131,23 @@ def test_calendar_exceptions(read):
     assert read(files, None).date == dt.date(2021, 3, 27)
 
 
+def test_a_service_id_in_another_spelling_or_in_no_calendar(read):
+    files = feeds.street()
+    (trip,), (week,) = files["trips.txt"], files["calendar.txt"]
+    files["trips.txt"] = [trip | {"service_id": "WEEK"}, trip | {"trip_id": "x", "service_id": "?"}]
+    timetable = read(files)
+    assert hops(timetable) == PLAIN
+    assert any("1 trips have a service_id that no calendar has" in w for w in timetable.warnings)
+
+    files["trips.txt"] = [trip | {"service_id": "007"}]
+    files["calendar.txt"] = [week | {"service_id": "007"}]
+    files["calendar_dates.txt"] = [{"service_id": 7, "date": 20210323, "exception_type": 2.0}]
+    with pytest.raises(SpotfareError, match="no service on 2021-03-23"):
+        read(files)
+    files["calendar.txt"].append(week | {"service_id": "7"})  # now another service
+    assert hops(read(files)) == PLAIN
+
+
 def test_a_typical_weekday_is_no_holiday(read):
     files = feeds.street() | {
         "calendar_dates.txt": "service_id,date,exception_type\nweek,20210301,2"

@@ -19,9 +19,18 @@ def _day(text: str) -> int:
 
 
 def _exception_adds(text: str) -> bool:
-    if text not in ("1", "2"):
+    if (text := text.removesuffix(".0")) not in ("1", "2"):
         raise SpotfareError(f"'{text}' must be 1 (service added) or 2 (service removed).")
     return text == "1"
+
+
+def _services(
+    archive: Archive, weekly: "pd.Series[str]", dated: "pd.Series[str]", used: "pd.Series[str]"
+) -> "pd.Series[str]":
+    """Each service once. A dated id that no trip uses may be another spelling of a weekly one."""
+    certain = pd.concat([weekly, dated[dated.isin(used)]]).drop_duplicates()
+    others = dated[Ids(certain, archive).positions(dated) < 0]
+    return pd.concat([certain, others]).drop_duplicates()
 
 
 class Calendar:
@@ -35,10 +44,14 @@ class Calendar:
         if weekly.rows.empty and dated.rows.empty:
             raise archive.error("calendar.txt", "is missing or empty, as is calendar_dates.txt.")
         self._feed, self._chosen = archive.path, chosen
-        self._service, distinct = pd.factorize(service_ids)
-        ids = Ids(pd.Series(distinct), archive)
-        # The spare last place takes the services that no trip uses, whose position is -1.
-        self._trips = np.bincount(self._service[chosen], minlength=len(distinct) + 1)
+        services = _services(archive, weekly["service_id"], dated["service_id"], service_ids)
+        ids = Ids(services, archive)
+        self._service = ids.positions(service_ids)
+        if lost := int((chosen & (self._service < 0)).sum()):
+            archive.warn(f"{lost} trips have a service_id that no calendar has; they never run.")
+        # The spare last place is that of position -1, and is never active.
+        known = self._service[chosen & (self._service >= 0)]
+        self._trips = np.bincount(known, minlength=len(services) + 1)
         self._weekly = ids.positions(weekly["service_id"])
         self._weekdays = [weekly.numbers(day, blank=0) == 1 for day in WEEKDAYS]
         self._start, self._end = weekly.parsed("start_date", _day), weekly.parsed("end_date", _day)
@@ -47,7 +60,7 @@ class Calendar:
 
     def running(self, date: dt.date) -> Array:
         """For each trip, whether it is chosen and runs on this service day."""
-        return np.asarray(self._services(date.toordinal())[self._service] & self._chosen)
+        return np.asarray(self._active(date.toordinal())[self._service] & self._chosen)
 
     def typical_weekday(self) -> dt.date:
         """The first weekday with the median number of trips, thin days left aside."""
@@ -66,7 +79,7 @@ class Calendar:
             f"{', '.join(map(str, nearest))}."
         )
 
-    def _services(self, day: int) -> Array:
+    def _active(self, day: int) -> Array:
         active = np.zeros(len(self._trips), bool)
         in_force = (self._start <= day) & (day <= self._end)
         active[self._weekly[in_force & self._weekdays[(day - 1) % 7]]] = True
@@ -78,7 +91,7 @@ class Calendar:
         days = set(self._dates[self._adds].tolist())
         for start, end in set(zip(self._start.tolist(), self._end.tolist(), strict=True)):
             days.update(range(start, min(end, start + _HORIZON_DAYS) + 1))
-        counts = {day: int(self._trips[self._services(day)].sum()) for day in sorted(days)}
+        counts = {day: int(self._trips[self._active(day)].sum()) for day in sorted(days)}
         if not any(counts.values()):
             raise SpotfareError(f"{self._feed}: the calendar gives the chosen routes no date.")
         return {dt.date.fromordinal(day): n for day, n in counts.items() if n}

@@ -91,6 +91,14 @@ def test_a_feed_as_people_save_it(read, form):
     assert saved.timezone == "Europe/Berlin"
 
 
+def test_a_last_row_that_only_sounds_like_a_total_is_kept(read):
+    files = feeds.street()
+    files["routes.txt"][0] |= {"route_id": "ALL", "agency_id": ""}
+    files["trips.txt"][0] |= {"route_id": "ALL", "service_id": "all"}
+    files["calendar.txt"][0] |= {"service_id": "all"}
+    assert hops(read(files)) == PLAIN
+
+
 def test_folders_nesting_and_letter_case(read):
     assert hops(read(feeds.street(), name="folder")) == PLAIN
     nested = {f"a/b/{name.upper()}": rows for name, rows in feeds.street().items()}

@@ -116,7 +116,9 @@ class Table:
     def _without_total(self, rows: pd.DataFrame) -> pd.DataFrame:
         """A spreadsheet's closing row of totals. A real row with the id `all` has no such gaps."""
         last = rows.tail(1)
-        gaps = (last[[*self._required, last.columns[1]]] == "").to_numpy().any()
+        blank = {column for column in last if (last[column] == "").any()}
+        optional = set(self._columns) - {*self._required, last.columns[0]}
+        gaps = blank & set(self._required) or (optional and optional <= blank)
         if gaps and is_total(last.to_numpy()[0, 0]):
             self.archive.warn(f"{self.name} ends in a row of totals, which was left out.")
             return rows.iloc[:-1]

@@ -1,5 +1,7 @@
 # Each target first sets up what it needs in .venv.
 PYTHON ?= python3
+SUPPORTED ?= 3.11 3.12 3.13
+VERSION = $(shell $(PYTHON) -c 'import sys; print("%d.%d" % sys.version_info[:2])')
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
@@ -9,20 +11,24 @@ quick: install
 	$(BIN)/snakemake --cores all --configfile config/quick.yaml
 
 test: install-dev
-	$(BIN)/python -m spotfare._study.warm
+	$(BIN)/python -m spotfare.study.warm
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: install-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 
 install: .venv/installed
 install-dev: .venv/installed-dev
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit("spotfare needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	@case " $(SUPPORTED) " in *" $(VERSION) "*) ;; *) \
+		echo "$(PYTHON) is Python $(VERSION), and the pinned packages have wheels for $(SUPPORTED) only."; \
+		echo "Name another, as in 'make PYTHON=python3.13', or try anyway with 'make SUPPORTED=$(VERSION)'."; \
+		exit 2;; esac >&2
 	$(PYTHON) -m venv .venv
 
 .venv/installed-dev: EXTRAS := [dev]

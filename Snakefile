@@ -1,25 +1,10 @@
 # The spot-fare inspection study. docs/configuration.md lists its settings.
-
-from snakemake.utils import min_version
-
-min_version("9.0")
-
-
-include: "rules/common.smk"
-include: "rules/network.smk"
-include: "rules/instance.smk"
-include: "rules/paths.smk"
-include: "rules/sites.smk"
-include: "rules/strategy.smk"
-include: "rules/schedule.smk"
-include: "rules/simulation.smk"
-include: "rules/tables.smk"
-include: "rules/figures.smk"
-include: "rules/comparison.smk"
-include: "rules/report.smk"
+# Snakemake's default target is the first rule of the main file, so both Snakefiles begin with it.
 
 
 rule all:
-    default_target: True
     input:
         "results/report.html",
+
+
+include: "workflow/rules/study.smk"

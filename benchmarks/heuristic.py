@@ -13,15 +13,22 @@ import pandas as pd
 from scipy import optimize, sparse
 
 from instances import berlin, play
-from spotfare._sites.explicit import write_out
-from spotfare._strategy.choose import choose_strategy
-from spotfare._strategy.game import ROUNDING, Game, hazard
-from spotfare._strategy.region import Region
+from spotfare._solvers import Solver
+from spotfare.game.core import ROUNDING, CoreGame, hazard
+from spotfare.model.limits import DEFAULT_MARGIN, DEFAULT_TOLERANCE
+from spotfare.sites.explicit import write_out
+from spotfare.strategy.evasion import fewest_evaders
+from spotfare.strategy.region import Region
+from spotfare.strategy.relaxation import solve_relaxation
+
+RADIUS_KM = 1.1  # small enough for the MIPs
 
 
-def fewest_evaders_pct(game: Game, teams: int, needed: float) -> float:
+def fewest_evaders_pct(game: CoreGame, teams: int, needed: float) -> float:
     """Variables are P, then per type whether it is deterred."""
-    paths, sites, types = write_out(game.rows), game.rows.sites, game.rows.types
+    paths = write_out(game.rows)
+    sites = game.rows.sites
+    types = game.rows.types
     rows = len(paths.row_type)
     entries = paths.counts * game.exposure[paths.sites.values] / needed
     sums = sparse.csr_array((entries, paths.sites.values, paths.sites.starts), (rows, sites))
@@ -41,26 +48,28 @@ def fewest_evaders_pct(game: Game, teams: int, needed: float) -> float:
     return float(100 * (game.opportunists.sum() + result.fun) / game.passengers.sum())
 
 
-def compare(game: Game, teams: int) -> tuple[float, float, float, float]:
+def compare(game: CoreGame, teams: int) -> tuple[float, float, float, float]:
     """Evasion in percent: the optimum's two bounds, the heuristic and the revenue strategy."""
-    strategy = choose_strategy(game, Region.plain(game.rows.sites, teams), objective="evasion")
+    region = Region.plain(game.rows.sites, teams)
+    revenue = solve_relaxation(game, region, DEFAULT_TOLERANCE, Solver()).probability
+    heuristic = fewest_evaders(game, region, revenue, DEFAULT_MARGIN, Solver())
     return (
         fewest_evaders_pct(game, teams, game.threshold * (1 - ROUNDING)),
         fewest_evaders_pct(game, teams, float(hazard(game.threshold))),
-        game.evasion_pct(game.risk(strategy.probability)),
-        game.evasion_pct(game.risk(strategy.relaxation.probability)),
+        game.evasion_pct(game.risk(heuristic)),
+        game.evasion_pct(game.risk(revenue)),
     )
 
 
 def main() -> None:
-    network, results = berlin(radius_km=1.1), []
+    results = []
     # At full exposure, one team deters nearly everyone on so small a network.
     for instance, site_type, share in product(range(1, 6), ("edge", "district"), (0.1, 0.2, 0.4)):
-        game = play(network, instance, site_type)
+        game = play(instance, site_type, RADIUS_KM).core
         results.append((site_type, *compare(replace(game, exposure=share * game.exposure), 1)))
     table = pd.DataFrame(results, columns=["sites", "lowest", "reachable", "heuristic", "revenue"])
     table["distance"] = table["heuristic"] - table["lowest"]
-    print(network.size(), f"{len(table)} cases with one team; evasion in %")
+    print(berlin(1, RADIUS_KM)[0], f"{len(table)} cases with one team; evasion in %")
     print(table.groupby("sites").agg(["mean", "max"]).round(2).T.to_string())
 
 

@@ -35,7 +35,7 @@ def measure(*arguments: str | Path) -> Usage:
 
 def compile_kernels() -> None:
     """In another process, since a child's peak memory is never reported below its parent's."""
-    measure("-m", "spotfare._study.warm")
+    measure("-m", "spotfare.study.warm")
 
 
 def workflow(folder: Path, cores: int, *arguments: str) -> Usage:
@@ -47,7 +47,8 @@ def workflow(folder: Path, cores: int, *arguments: str) -> Usage:
 
 def jobs(folder: Path) -> pd.DataFrame:
     """Each job's rule, times and peak memory, from the last line of its log."""
-    logs, rows = folder / "results/logs", []
+    logs = folder / "results/logs"
+    rows = []
     for log in sorted(logs.rglob("*.log")):
         figures = re.findall(r"[\d.]+", log.read_text().splitlines()[-1])
         rule = log.relative_to(logs).parts[0].removesuffix(".log")

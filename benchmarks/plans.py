@@ -16,7 +16,8 @@ def main() -> None:
     for feed in options.feeds:
         with tempfile.TemporaryDirectory() as out:
             call = ["plan", feed, "--teams=6", "--out", out, *plan_options]
-            usage, summary = measure("-m", "spotfare", *call), spotfare.load_plan(out).summary
+            usage = measure("-m", "spotfare", *call)
+            summary = spotfare.load_plan(out).summary
         print(
             f"{feed.name}, {summary['date']}: {usage}; {summary['stops']:,} stops, "
             f"{summary['pairs']:,} pairs, {summary['reachable_pct']:.1f}% reachable",

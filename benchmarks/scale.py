@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from instances import ROOT, STUDY
 from measuring import compile_kernels, jobs, workflow
-from spotfare._study.layout import BASE, Study
+from spotfare.study.layout import BASE, Study
 
 STAGES = ["paths", "sites", "strategy", "schedule", "simulation"]
 

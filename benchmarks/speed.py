@@ -18,26 +18,25 @@ import numpy as np
 import pandas as pd
 from scipy.stats import gmean
 
-from instances import STUDY, berlin, paths_of, play, times_of
+from instances import STUDY, berlin, play
 from measuring import compile_kernels, folder_gigabytes, jobs, workflow
-from spotfare._network.model import Network, Times
-from spotfare._schedule.generation import generate_schedule
 from spotfare._solvers import highs
-from spotfare._strategy.choose import choose_strategy
-from spotfare._strategy.region import Region
-from spotfare._strategy.whole_lp import whole_program
-from spotfare._study.warm import warm
+from spotfare.network.demand.route import find_paths
+from spotfare.network.graph import Graph, Times
+from spotfare.strategy.whole_lp import whole_program
+from spotfare.study.warm import warm
 
 SAMPLED_PAIRS = 300
 MOST_CANDIDATES = 100
 
 
-def link_graph(network: Network, times: Times) -> nx.DiGraph:
+def link_graph(network: Graph, times: Times) -> nx.DiGraph:
     """Nodes are links and the two ends of journeys. An arc costs the wait and the next link."""
     minutes = times.minutes["minutes"].tolist()
     wait = {(s, line, line): m for s, line, m in times.dwell.itertuples(index=False)}
     wait |= {(s, a, b): m for s, a, b, m in times.transfers.itertuples(index=False)}
-    links, graph = list(network.links.itertuples()), nx.DiGraph()
+    links = list(network.links.itertuples())
+    graph = nx.DiGraph()
     for link in links:
         graph.add_edge(("from", link.from_stop), link.link, weight=minutes[link.link])
         graph.add_edge(link.link, ("to", link.to_stop), weight=0)
@@ -49,14 +48,18 @@ def link_graph(network: Network, times: Times) -> nx.DiGraph:
 
 def compare_paths() -> float:
     """networkx is timed for its first k paths only, though some of them visit a stop twice."""
-    network, k = berlin(), STUDY.paths.k
-    times, head = times_of(network, 1), network.links["to_stop"].tolist()
+    network, demand = berlin(1)
+    k = STUDY.paths.k
+    head = network.graph.links["to_stop"].tolist()
     start = time.process_time()
-    paths = paths_of(network, times)
-    ours, plain, whole = time.process_time() - start, 0.0, 0
-    graph = link_graph(network, times)
+    paths = find_paths(network, demand, k)
+    ours = time.process_time() - start
+    plain = 0.0
+    whole = 0
+    graph = link_graph(network.graph, network.times)
     for pair in np.random.default_rng(1).choice(len(paths.origin), SAMPLED_PAIRS, replace=False):
-        origin, destination = int(paths.origin[pair]), int(paths.destination[pair])
+        origin = int(paths.origin[pair])
+        destination = int(paths.destination[pair])
         start = time.process_time()
         walks = nx.shortest_simple_paths(graph, ("from", origin), ("to", destination), "weight")
         first = list(islice(walks, k))
@@ -79,21 +82,26 @@ def compare_paths() -> float:
 
 def compare_cell(site_type: str, teams: int, limit: float) -> dict[str, object]:
     warm()
-    game, tolerance = play(berlin(), 1, site_type), STUDY.solver.tolerance
-    region, clock = Region.plain(game.rows.sites, teams), [time.process_time()]
-    ours = choose_strategy(game, region, tolerance=tolerance).relaxation
+    public = play(1, site_type)
+    game = public.core
+    tolerance = STUDY.solver.tolerance
+    clock = [time.process_time()]
+    strategy = public.solve(teams, tolerance=tolerance)
+    ours = strategy.relaxation
     clock.append(time.process_time())
-    schedule = generate_schedule(game, teams, ours.probability, ours.bound, tolerance)
+    schedule = strategy.schedule("column_generation")
     clock.append(time.process_time())
-    solver = highs.load(whole_program(game, region))
+    solver = highs.load(whole_program(game, strategy.region))
     solver.setOptionValue("solver", "ipm")
     solver.setOptionValue("time_limit", limit)
     start = time.process_time()
     solver.run()
-    plain, status, optimum = min(limit, time.process_time() - start), solver.getModelStatus(), None
+    plain = min(limit, time.process_time() - start)
+    status = solver.getModelStatus()
+    optimum = None
     if status == highspy.HighsModelStatus.kOptimal:
         optimum = solver.getObjectiveValue() / game.full_fares
-        worst = min(ours.value, game.relaxed(schedule.site_probability(game.rows.sites)))
+        worst = min(ours.value, game.relaxed(schedule.site_probability))
         if not ours.value - 1e-8 <= optimum <= min(ours.bound + 1e-8, worst / (1 - tolerance)):
             raise SystemExit(f"{site_type}, n = {teams}: {optimum} contradicts {ours}.")
     elif status != highspy.HighsModelStatus.kTimeLimit:
@@ -125,8 +133,12 @@ def main() -> None:
     print(rules.agg(jobs=("cpu", "size"), cpu=("cpu", "sum"), megabytes=("megabytes", "max")))
     print(f"The study: {study}, {folder_gigabytes(options.folder / 'results'):.2f} GB of results")
     print(f"Paths:      {path_ratio:,.0f} times faster")
-    for step in ("strategy", "schedule"):
-        print(f"A {step}: {gmean(cells['plain'] / cells[step]):,.0f} times faster")
+    # A plain solve that was stopped gives only a lower limit, so it is never mixed with the rest.
+    for (site_type, stopped), group in cells.groupby(["sites", cells["optimum"].isna()]):
+        for step in ("strategy", "schedule"):
+            ratio = f"{'over ' * stopped}{gmean(group['plain'] / group[step]):,.0f}"
+            teams = group.index.get_level_values("teams").tolist()
+            print(f"A {step} for {site_type}s, n = {teams}: {ratio} times faster")
     print(f"The study:  {study.cpu / cells['plain']['edge', 5]:.1f} plain solves")
 
 

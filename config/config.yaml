@@ -13,6 +13,8 @@ network:
   agencies: []
   centre: [52.5096, 13.376] # Potsdamer Platz
   radius_km: 5.3
+  stops: null # two tables of your own, in place of the feed
+  links: null
 
 travel:
   speed_kmh: [20, 30]
@@ -22,6 +24,9 @@ travel:
 demand:
   passengers: [2, 7]
   opportunist_share: 0.4
+  file: null # your own, in place of random passengers
+  decimal: null
+  skip_unusable: false
 
 fares:
   ticket: 1.5
@@ -36,6 +41,8 @@ sites:
   buses_counted:
     edge: one_direction
     district: both_directions
+    station: both_directions
+  options: {}
 
 objective: revenue
 margin: 0.15 # for the evasion objective only
@@ -44,6 +51,9 @@ solver:
   name: highs
   tolerance: 1.0e-4
   method: structured
+
+schedule:
+  method: column_generation
 
 simulation:
   days: 150
@@ -55,6 +65,7 @@ target_evasion_pct: 1.0
 figures:
   dpi: 150
   named_stops: 8
+  published: true
 
 comparison:
   teams: [1, 2, 3, 4, 5, 6, 8, 10]

@@ -2,8 +2,14 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import tomllib
+import venv
+from importlib import metadata
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
+from packaging.requirements import Requirement
 
 import feeds
 import spotfare
@@ -49,3 +55,25 @@ def cli(capsys):
         return status, "".join(capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def bare_python(tmp_path_factory):
+    """A Python that has spotfare's required packages alone, as after a fresh `pip install`."""
+    folder = tmp_path_factory.mktemp("bare")
+    venv.create(folder, symlinks=True)
+    (packages,) = folder.glob("lib/python*/site-packages")
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+    waiting = list(project["dependencies"])
+    seen = set()
+    while waiting:
+        needed = Requirement(waiting.pop())
+        if needed.name in seen or (needed.marker and not needed.marker.evaluate({"extra": ""})):
+            continue
+        seen.add(needed.name)
+        package = metadata.distribution(needed.name)
+        waiting += package.requires or []
+        for top in {file.parts[0] for file in package.files} - {"..", "__pycache__"}:
+            if not (packages / top).exists():
+                (packages / top).symlink_to(package.locate_file(top))
+    return folder / "bin/python"

@@ -1,6 +1,6 @@
 """The model as the paper writes it, slowly, sharing no code with the library."""
 
-from itertools import combinations, pairwise
+from itertools import combinations, groupby, pairwise
 from math import prod
 
 import networkx as nx
@@ -31,14 +31,22 @@ def every_path(network, times, origin, destination):
 
 def meetings(toy):
     """Per type and path, the site of each (site, line) pair that it meets."""
-    edge, line = toy.network.links["edge"].tolist(), toy.network.links["line"].tolist()
+    links = list(toy.network.links.itertuples())
     held = [set(edges) for edges in toy.sites["edges"]]
 
-    def sites(links):
-        pairs = {(x, line[a]) for a in links for x, edges in enumerate(held) if edge[a] in edges}
-        return [x for x, _ in pairs]
+    def on_board(path):
+        return {(x, a.line) for a in path for x, edges in enumerate(held) if a.edge in edges}
 
-    return [[sites(toy.paths.links[p]) for p in range(*ends)] for ends in pairwise(toy.paths.first)]
+    def at_stations(path):
+        rides = [list(ride) for _, ride in groupby(path, lambda a: a.line)]
+        rides = [ride for ride in rides if ride[0].edge >= 0]
+        return {(x, r[0].line) for r in rides for x in (r[0].from_stop, r[-1].to_stop)}
+
+    def sites(p):
+        pairs = at_stations if toy.site_type == "station" else on_board
+        return [x for x, _ in pairs([links[a] for a in toy.paths.links[p]])]
+
+    return [[sites(p) for p in range(*ends)] for ends in pairwise(toy.paths.first)]
 
 
 def path_risk(sites, exposure, probability):
@@ -86,9 +94,13 @@ def relaxation(game, met, region):
 
 
 def master_over_all_allocations(game, met, teams):
+    sites = range(len(game.exposure))
+    return master(game, met, [a for size in range(teams + 1) for a in combinations(sites, size)])
+
+
+def master(game, met, allocations):
     """(19) and (21) to (23)."""
     sites = range(len(game.exposure))
-    allocations = [a for size in range(teams + 1) for a in combinations(sites, size)]
     columns = np.array([[x in a for a in allocations] for x in sites], float)
     ones = np.ones(len(allocations))
     return _best(game, met, columns, [ones, -ones], [1, -1], [(0, None)] * len(allocations))

@@ -10,7 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 import feeds
-from spotfare._settings.base import merged
+import toys
+from spotfare._io.settings import merged
 
 ROOT = Path(__file__).parents[1]
 SMALL = {
@@ -26,10 +27,16 @@ CELLS = ["results/tables/summary.csv", "results/tables/daily_evasion.parquet"]
 
 
 class Folder:
+    snakefile = ROOT / "Snakefile"
+
     def __init__(self, path, **settings):
         self.path, self.settings = path, merged(SMALL, settings)
         path.mkdir(exist_ok=True)
         feeds.write(path / "town.zip", feeds.town())
+
+    def write_tables(self):
+        for name, table in zip(("stops", "links", "demand"), toys.town_tables(), strict=True):
+            table.to_csv(self.path / f"{name}.csv", index=False)
 
     def command(self, *arguments, changes=None):
         (self.path / "mine.json").write_text(json.dumps(merged(self.settings, changes or {})))
@@ -40,7 +47,7 @@ class Folder:
             "snakemake",
             *arguments,
             "--snakefile",
-            ROOT / "Snakefile",
+            self.snakefile,
             *where,
         ]
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from spotfare import SpotfareError
-from spotfare._demand.read import read_demand
-from spotfare._demand.sample import two_samples
-from spotfare._network.find import StopFinder
+from spotfare.network.demand.read import read_demand
+from spotfare.network.demand.sample import two_samples
+from spotfare.network.find import StopFinder
 
 STOPS = pd.DataFrame(
     [

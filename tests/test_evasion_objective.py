@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 import heuristic
 import reference
 import toys
-from spotfare._strategy.choose import assess, choose_strategy
-from spotfare._strategy.region import Region
-from spotfare._study.comparison import proportional
+from spotfare.strategy.baselines import proportional
+from spotfare.strategy.region import Region
 from test_relaxation import random_region
 
 
@@ -22,7 +21,7 @@ def test_never_worse_than_the_revenue_strategy_and_within_the_rules(
     game, met, sites = toy.game, reference.meetings(toy), len(toy.sites)
     rng = np.random.default_rng(seed)
     region = random_region(rng, sites, teams) if ruled else Region.plain(sites, teams)
-    strategy = choose_strategy(game, region, objective="evasion", margin=margin)
+    strategy = toy.model.solve_within(region, objective="evasion", margin=margin)
     ours, revenue = (
         reference.least_risk(met, game.exposure, probability)
         for probability in (strategy.probability, strategy.relaxation.probability)
@@ -32,7 +31,7 @@ def test_never_worse_than_the_revenue_strategy_and_within_the_rules(
     assert (matrix @ strategy.probability <= limits + 2e-9).all()
     assert (np.clip(strategy.probability, region.lower, region.upper) == strategy.probability).all()
     paid, most = (game.opportunists @ np.minimum(1.5, game.fine * r) for r in (ours, revenue))
-    given_up = assess(game, toy.quickest, strategy)["revenue_given_up_pct"]
+    given_up = strategy.revenue_given_up_pct
     assert given_up == pytest.approx(100 * (1 - paid / most) if most else 0, abs=1e-9)
 
 

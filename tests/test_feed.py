@@ -6,8 +6,8 @@ import pytest
 
 import feeds
 from spotfare import SpotfareError
-from spotfare._feed.timetable import read_timetable
-from spotfare._text.dates import parse_date, parse_window
+from spotfare._io.dates import parse_date, parse_window
+from spotfare.network.gtfs.timetable import read_timetable
 
 PLAIN = [("A", "B", 960, 5), ("B", "C", 965, 5)]
 

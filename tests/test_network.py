@@ -4,11 +4,11 @@ import pytest
 
 import feeds
 from spotfare import SpotfareError
-from spotfare._feed.timetable import read_timetable
-from spotfare._instance.draws import draw_demand, draw_times
-from spotfare._network.agency import agency_network
-from spotfare._network.build import study_network
-from spotfare._settings.plan import PlanNetwork
+from spotfare.network.agency import agency_graph
+from spotfare.network.build import study_graph
+from spotfare.network.gtfs.timetable import read_timetable
+from spotfare.network.settings import FeedNetwork
+from spotfare.study.draws import draw_demand, draw_times
 
 PEAK = (16 * 3600, 18 * 3600)
 POTSDAMER_PLATZ = (52.5096, 13.376)
@@ -24,17 +24,17 @@ def berlin():
     [(2, (71, 80, 18, 2772)), (5.3, (412, 503, 47, 15282)), (None, (2599, 3230, 149, 79674))],
 )
 def test_berlin(berlin, radius, size):
-    network = study_network(berlin, POTSDAMER_PLATZ, radius)
+    network = study_graph(berlin, POTSDAMER_PLATZ, radius)
     assert (*network.size().values(), network.links["buses"].sum()) == size
 
 
 def test_a_centre_far_from_any_bus(berlin):
     with pytest.raises(SpotfareError, match="latitude first"):
-        study_network(berlin, POTSDAMER_PLATZ[::-1], 5)
+        study_graph(berlin, POTSDAMER_PLATZ[::-1], 5)
 
 
 def test_draws_are_symmetric_in_range_and_independent(berlin):
-    network = study_network(berlin, POTSDAMER_PLATZ, 2)
+    network = study_graph(berlin, POTSDAMER_PLATZ, 2)
     times = draw_times(network, 1, 3, (20, 30), (1, 3), (3, 6))
     links = network.links.assign(speed=60 * network.links["km"] / times.minutes["minutes"])
     assert links["speed"].between(20, 30).all()
@@ -48,8 +48,7 @@ def test_draws_are_symmetric_in_range_and_independent(berlin):
 
 
 def test_demand():
-    demand = draw_demand(412, 1, 1, (2, 7), 0.4)
-    assert len(demand) == 84_666
+    demand = draw_demand(pd.DataFrame({"origin": range(500)}), 1, 1, (2, 7), 0.4)
     expected = {2: 0.5, 3: 1, 4: 1, 5: 1.5, 6: 1.5, 7: 1.5}
     assert dict(zip(demand["passengers"], demand["opportunists"], strict=True)) == expected
 
@@ -81,12 +80,10 @@ def by_ids(network):
 
 
 def test_an_agency_merges_kerbs_walks_and_never_rides_backwards(kerbs):
-    agency = agency_network(kerbs, PlanNetwork())
-    links = by_ids(agency.network)
-    assert agency.feed_stops["stop"].tolist() == [0, 0, 1, 1, 2, 3, 4]
-    rides = {
-        key: agency.times.minutes["minutes"][x.link] for key, x in links.items() if x.edge >= 0
-    }
+    graph, times, feed_stops = agency_graph(kerbs, FeedNetwork())
+    links = by_ids(graph)
+    assert feed_stops["stop"].tolist() == [0, 0, 1, 1, 2, 3, 4]
+    rides = {key: times.minutes["minutes"][x.link] for key, x in links.items() if x.edge >= 0}
     assert rides == {
         ("A1", "B1", "1"): 4,
         ("B1", "A1", "1"): 6,
@@ -99,15 +96,15 @@ def test_an_agency_merges_kerbs_walks_and_never_rides_backwards(kerbs):
         ("D", "E"),
         ("E", "D"),
     }
-    waits = {row[:3]: row[3] for row in agency.times.transfers.itertuples(index=False)}
+    waits = {row[:3]: row[3] for row in times.transfers.itertuples(index=False)}
     assert (waits[2, "(walk)", "2"], waits[1, "1", "(walk)"]) == (30, 0)
 
 
 def test_merging_and_walking_can_be_turned_off(kerbs):
-    network = agency_network(kerbs, PlanNetwork(merge_metres=0, walk_metres=0)).network
+    network, *_ = agency_graph(kerbs, FeedNetwork(merge_metres=0, walk_metres=0))
     assert (len(network.stops), len(network.links)) == (7, 4)
 
 
 def test_the_study_keeps_the_largest_part_and_adds_reverse_links(kerbs):
-    buses = {key: link.buses for key, link in by_ids(study_network(kerbs, None, None)).items()}
+    buses = {key: link.buses for key, link in by_ids(study_graph(kerbs, None, None)).items()}
     assert buses == {("C", "D", "2"): 2, ("D", "C", "2"): 0, ("D", "E", "2"): 2, ("E", "D", "2"): 0}

@@ -1,54 +1,164 @@
+"""The installed package, and the rules that its source keeps."""
+
+import ast
 import os
+import re
+import shutil
 import subprocess
 import sys
 import zipfile
 
+import pytest
+
 import spotfare
+import toys
+from spotfare.sites.catalogue import BUILT_IN
 from studies import ROOT
 
+SOURCE = ROOT / "src/spotfare"
 
-def test_a_wheel_carries_the_workflow(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """A folder that the wheel is installed in."""
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    zipfile.ZipFile(next(folder.glob("*.whl"))).extractall(folder / "site")
+    return folder / "site"
+
+
+def run(python, *arguments, site, cwd, **env):
+    env = os.environ | {"PYTHONPATH": str(site), **env}
+    result = subprocess.run([python, *arguments], cwd=cwd, env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def test_a_wheel_carries_the_workflow(bare_python, site, tmp_path):
     (tmp_path / "empty").mkdir()
     (tmp_path / "mine.yaml").write_text("Teams: [4]\n", encoding="utf-16")
-    call = [
-        sys.executable,
-        "-m",
-        "spotfare",
-        "study",
-        "--quick",
-        "--configfile",
-        "../mine.yaml",
-        "-n",
-    ]
-    env = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    result = subprocess.run(call, cwd=tmp_path / "empty", env=env, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
-    assert "site/spotfare/_workflow/resources/berlin" in result.stdout
-    assert "results/instances/1/district/n4/schedule.parquet" in result.stdout
-    assert "instances/2" not in result.stdout
+    call = ["-m", "spotfare", "study", "--quick", "--configfile", "../mine.yaml", "-n"]
+    said = run(bare_python, *call, site=site, cwd=tmp_path / "empty")
+    assert "site/spotfare/_workflow/resources/berlin" in said
+    assert "results/instances/1/district/n4/schedule.parquet" in said
+    assert "instances/2" not in said
+
+
+def test_the_manuals_example_runs_from_a_wheel_that_cannot_be_written_to(
+    bare_python, site, tmp_path
+):
+    """With every site type, schedule method and kind of id. Files block every cache but one."""
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1]
+    assert "sf.Edges(checks=4)" in example
+    assert 'schedule("column_generation")' in example
+    script = f"""
+import itertools, numpy, pandas, spotfare
+assert spotfare.__file__.startswith({str(site)!r})
+kinds = ("Edges", "Districts", "Stations")
+methods = ("column_generation", "decomposition", "systematic")
+for ids, sites, method in itertools.product(("int", "str"), kinds, methods):
+    names = {{n: pandas.read_pickle(f"{{n}}-{{ids}}") for n in ("stops", "links", "demand")}}
+    names["my_probabilities"] = numpy.full(13 if sites == "Edges" else 12, 0.1)
+    code = {example!r}.replace("sf.Edges(", f"sf.{{sites}}(")
+    code = code.replace('("column_generation")', f"({{method!r}})")
+    exec(code, names)
+    schedule, strategy = names["schedule"], names["strategy"]
+    assert schedule.method == method and schedule.relaxed_revenue >= strategy.bound * (1 - 1e-4)
+    print(sites, method, strategy.revenue, schedule.generated)
+"""
+    for ids in (int, str):
+        for name, table in zip(("stops", "links", "demand"), toys.town_tables(ids), strict=True):
+            table.to_pickle(tmp_path / f"{name}-{ids.__name__}")
+    shutil.rmtree(site / "spotfare/_kernels/__pycache__", ignore_errors=True)
+    (site / "spotfare/_kernels/__pycache__").touch()
+    (tmp_path / "home").touch()
+    places = {"HOME": tmp_path / "home", "XDG_CACHE_HOME": tmp_path / "home", "TMPDIR": tmp_path}
+    env = {name: str(place) for name, place in places.items()} | {"NUMBA_CACHE_DIR": ""}
+    lines = run(bare_python, "-c", script, site=site, cwd=tmp_path, **env).splitlines()
+    assert len(set(lines)) == 9
+    assert lines[:9] == lines[9:]
+
+
+def test_compiled_kernels_do_not_outlive_an_edit_to_what_they_share(tmp_path):
+    shutil.copytree(SOURCE, tmp_path / "spotfare", ignore=shutil.ignore_patterns("__pycache__"))
+    script = """
+import numpy as np
+from spotfare._kernels import part, passes
+zero, one = np.array([0, 0], np.uint32), np.array([0, 1], np.uint32)
+rows = part.Part(
+    step_start=one, step_sites=zero[:1], block_nodes=2 * one, block_types=one, parent=zero,
+    step=zero, types=one[1:], type_rows=one, row_node=zero[:1],
+)
+out = np.full(2, 9.0)
+passes.least(rows._replace(row_node=one[1:], types=zero[:1]), np.array([0.25]), out)
+print(out.tolist(), sum(passes.least.stats.cache_hits.values()))
+"""
+
+    def least():
+        return run(sys.executable, "-B", "-c", script, site=tmp_path, cwd=tmp_path).strip()
+
+    assert [least(), least()] == ["[0.25, 9.0] 0", "[0.25, 9.0] 1"]
+    shared = tmp_path / "spotfare/_kernels/part.py"
+    text = shared.read_text().replace("    row_node: Array\n", "")
+    shared.write_text(
+        text.replace("    parent: Array\n", "    row_node: Array\n    parent: Array\n")
+    )
+    assert least() == "[0.25, 9.0] 0"
 
 
 def test_the_public_names():
-    assert spotfare.__all__ == [
-        "Plan",
-        "SpotfareError",
-        "load_plan",
-        "make_plan",
-        "make_roster",
-        "save_roster",
-    ]
-    assert all(getattr(spotfare, name).__doc__ for name in spotfare.__all__)
-    assert [p.name for p in (ROOT / "src/spotfare").glob("[a-z]*")] == ["py.typed"]
+    released = {"Plan", "SpotfareError", "load_plan", "make_plan", "make_roster", "save_roster"}
+    model = {"Network", "Game", "Strategy", "Schedule", "plotting"}
+    sites = {"Edges", "Districts", "Stations", "Site", "SiteType"}
+    assert set(spotfare.__all__) == released | model | sites
+    manual = (ROOT / "docs/python.md").read_text()
+    assert all(getattr(spotfare, name).__doc__ and name in manual for name in spotfare.__all__)
 
 
 def test_a_cells_job_imports_neither_pandas_nor_a_solver_it_does_not_use():
-    modules = "spotfare._study.cell, spotfare._strategy.choose, spotfare._schedule.generation"
-    code = f"import sys, {modules}; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True
-    ).stdout.split()
+    stages = ", ".join(f"spotfare.study.stages.{s}" for s in ("strategy", "schedule", "simulation"))
+    code = f"import sys, {stages}; print(*sys.modules)"
+    loaded = run(sys.executable, "-c", code, site=ROOT / "src", cwd=ROOT).split()
     assert "numba" in loaded
     assert not {"pandas", "gurobipy", "pydantic", "scipy.optimize"} & set(loaded)
+
+
+def branches_on_site_types(code):
+    """The lines on which a built-in site type's name or class is compared with something."""
+    names = {*BUILT_IN, *(address.partition(":")[2] for address in BUILT_IN.values())}
+    for node in ast.walk(ast.parse(code)):
+        compared = []
+        if isinstance(node, ast.Compare):
+            compared = [node.left, *node.comparators]
+        elif isinstance(node, ast.MatchValue):
+            compared = [node.value]
+        elif isinstance(node, ast.Call) and re.search(
+            r"(isinstance|index|isin|startswith|endswith)$", ast.unparse(node.func)
+        ):
+            compared = [getattr(node.func, "value", None), *node.args]
+        items = [item for side in compared for item in getattr(side, "elts", [side])]
+        if any(getattr(item, "id", getattr(item, "value", None)) in names for item in items):
+            yield node.lineno
+
+
+def test_only_the_sites_package_knows_site_types_apart():
+    caught = "a == 'edge'\nb in ('x', 'district')\nisinstance(c, Stations)\nd['edge'] >= 0"
+    assert sorted(branches_on_site_types(caught)) == [1, 2, 3]
+    for file in SOURCE.rglob("*.py"):
+        if not file.is_relative_to(SOURCE / "sites"):
+            assert not list(branches_on_site_types(file.read_text())), file
+    name = "|".join(BUILT_IN)
+    for file in [*SOURCE.glob("*/templates/*"), *ROOT.glob("workflow/rules/*")]:
+        assert not re.search(rf"""(==|!=|\bin) *[\[(]?["']({name})\b""", file.read_text()), file
+
+
+@pytest.mark.parametrize("version", ["3.10", "3.14"])
+def test_make_says_which_pythons_it_supports(tmp_path, version):
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    (tmp_path / "python").write_text(f"#!/bin/sh\necho {version}\n")
+    (tmp_path / "python").chmod(0o755)
+    call = ["make", ".venv/bin/python", "PYTHON=./python"]
+    result = subprocess.run(call, cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 2
+    assert f"is Python {version}, and the pinned packages have wheels for 3.11" in result.stderr

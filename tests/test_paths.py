@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import reference
 import toys
-from spotfare._network.model import WALK
-from spotfare._paths.model import Paths
+from spotfare.network.graph import WALK
+from spotfare.network.paths import Paths
 
 
 def check_against_enumeration(network, times, k):
@@ -73,7 +73,7 @@ def test_a_walk_alone_is_no_journey():
 
 
 def test_threads_and_files_change_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr("spotfare._parquet._ROW_GROUP", 7)
+    monkeypatch.setattr("spotfare._io.parquet._ROW_GROUP", 7)
     toy = toys.toy(3, stops=9, lines=5)
     toys.all_paths(toy.network, toy.times, 4, threads=2).write(tmp_path / "paths.parquet")
     again, table = (

@@ -13,7 +13,7 @@ import reference
 import spotfare
 from spotfare import SpotfareError
 from spotfare._arrays import Lists
-from spotfare._plan import store
+from spotfare.planning import store
 
 LOW_FINE = {"fares.fine": 12}
 
@@ -26,6 +26,7 @@ def test_the_figures_follow_from_the_tables(plan):
     paths, demand, sites = (plan.table(name) for name in ("paths", "demand", "sites"))
     first = np.append(np.flatnonzero(paths["rank"] == 0), len(paths))
     toy = SimpleNamespace(
+        site_type="edge",
         network=SimpleNamespace(links=plan.table("links")),
         sites=sites,
         paths=SimpleNamespace(links=Lists.of(paths["links"]), first=first),
@@ -212,7 +213,7 @@ def test_bad_options_exit_with_2_and_leave_the_earlier_plan(
 
 
 def test_a_plan_too_large_for_the_machine_is_refused(town, monkeypatch):
-    monkeypatch.setattr("spotfare._plan.travellers.machine_megabytes", lambda: 100)
+    monkeypatch.setattr("spotfare.planning.travellers.machine_megabytes", lambda: 100)
     with pytest.raises(SpotfareError, match=r"would need about 0.\d GB.*max_pairs"):
         spotfare.make_plan(town, teams=1)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import spotfare
-from spotfare._feed.timetable import read_timetable
-from spotfare._text.dates import parse_date
+from spotfare._io.dates import parse_date
+from spotfare.network.gtfs.timetable import read_timetable
 
 FEEDS = Path(__file__).parents[2] / "shared/data/feeds"
 pytestmark = pytest.mark.skipif(not FEEDS.is_dir(), reason="no real feeds in ../shared/data/feeds")

@@ -9,21 +9,19 @@ from scipy.optimize import approx_fprime, linprog
 import reference
 import toys
 from spotfare._solvers import Solver
-from spotfare._strategy.choose import assess, choose_strategy
-from spotfare._strategy.region import Region
-from spotfare._strategy.relaxation import nearby, solve_relaxation
+from spotfare.strategy.region import Region
+from spotfare.strategy.relaxation import solve_relaxation
 
 
 def check(toy, region, tolerance=1e-4, **options):
     game, met = toy.game, reference.meetings(toy)
-    strategy = choose_strategy(game, region, tolerance=tolerance, **options)
+    strategy = toy.model.solve_within(region, tolerance=tolerance, **options)
     probability, optimum = strategy.probability, reference.relaxation(game, met, region)
     value = reference.relaxed_revenue(game, met, probability)
-    figures = assess(game, toy.quickest, strategy)
-    assert figures["relaxed_revenue"] == pytest.approx(value)
-    assert value - 1e-7 <= optimum <= figures["bound"] + 1e-7
-    assert figures["bound"] <= value * (1 + tolerance) + 1e-9
-    assert figures["gap_pct"] >= 0
+    assert strategy.relaxation.value * game.full_fares == pytest.approx(value)
+    assert value - 1e-7 <= optimum <= strategy.bound + 1e-7
+    assert strategy.bound <= value * (1 + tolerance) + 1e-9
+    assert strategy.gap_pct >= 0
     assert probability.sum() <= region.teams + 1e-9
     assert (region.lower <= probability).all()
     assert (probability <= region.upper).all()
@@ -36,7 +34,7 @@ def check(toy, region, tolerance=1e-4, **options):
 @given(toys.seeds, toys.site_types, st.sampled_from([0, 1, 1, 2, 3, 5, 50]))
 def test_the_relaxation_equals_the_whole_lp(name, method, seed, site_type, teams):
     toy = toys.toy(seed, site_type)
-    check(toy, Region.plain(len(toy.sites), teams), name=name, method=method)
+    check(toy, Region.plain(len(toy.sites), teams), solver=name, method=method)
 
 
 @given(toys.seeds, toys.site_types, st.sampled_from([1e-2, 1e-6, 1e-7]))
@@ -69,7 +67,7 @@ def test_every_cut_bounds_every_strategy_even_with_rows_left_out(seed, smoothing
     value = reference.relaxed_revenue(game, met, here) / game.full_fares
     for cut in (
         game.cut(here, smoothing),
-        nearby(game, game.bite * here, 0.01).cut(here, smoothing),
+        game.near_binding(game.deterrence * here, 0.01).cut(here, smoothing),
     ):
         assert cut.exact == pytest.approx(value)
         assert cut.intercept + cut.slope @ here <= value + smoothing
@@ -79,11 +77,19 @@ def test_every_cut_bounds_every_strategy_even_with_rows_left_out(seed, smoothing
 
 
 @given(toys.seeds, st.sampled_from([0.0, 0.3]))
-def test_slopes_equal_finite_differences(seed, knee):
+def test_slopes_equal_finite_differences(seed, saturation):
     game = toys.toy(seed, "district", lines=4).game
     values = np.random.default_rng(seed).uniform(0, 0.5, game.rows.sites)
-    numeric = approx_fprime(values, lambda v: game.capped(v, 0.2, knee).smooth)
-    assert game.capped(values, 0.2, knee).slope == pytest.approx(numeric, abs=1e-4)
+    numeric = approx_fprime(values, lambda v: game.capped(v, 0.2, saturation).smooth)
+    assert game.capped(values, 0.2, saturation).slope == pytest.approx(numeric, abs=1e-4)
+
+
+@given(toys.seeds, toys.site_types)
+def test_curvature_equals_finite_differences_of_the_slope(seed, site_type):
+    game = toys.toy(seed, site_type, lines=4).game
+    point = np.random.default_rng(seed).uniform(0, 0.4, game.rows.sites) / game.deterrence.max()
+    numeric = approx_fprime(point, lambda p: game.cut(p, 0.2).slope, 1e-9)
+    assert game.curvature(point, 0.2) == pytest.approx(-np.atleast_2d(numeric), rel=1e-3, abs=1e-3)
 
 
 @given(toys.seeds, st.integers(1, 5))

@@ -11,7 +11,7 @@ from scipy import stats
 
 import spotfare
 from spotfare import SpotfareError
-from spotfare._roster.key import Key, write_key
+from spotfare.planning.roster.key import Key, write_key
 
 
 @pytest.fixture

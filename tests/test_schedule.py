@@ -7,14 +7,12 @@ from hypothesis import strategies as st
 
 import reference
 import toys
-from spotfare._schedule import generation
-from spotfare._schedule.assess import true_risk
-from spotfare._schedule.systematic import systematic_schedule
-from spotfare._simulation.draws import draw_days
-from spotfare._simulation.evasion import simulate
-from spotfare._simulation.guessing import guessed_pct, likeliest_pct
-from spotfare._strategy.choose import choose_strategy
-from spotfare._strategy.region import Region
+from spotfare.schedule.draws import draw_days
+from spotfare.schedule.guessing import guessed_pct, likeliest_pct
+from spotfare.schedule.pricing import best_allocation
+from spotfare.schedule.risk import true_risk
+from spotfare.schedule.simulation import simulate
+from spotfare.schedule.systematic import systematic_schedule
 
 
 def allocations(schedule):
@@ -39,14 +37,15 @@ def systematic(rng, sites, teams):
     return strategy, systematic_schedule(strategy, teams, rng.random(sites), rng.random(sites))
 
 
+@pytest.mark.parametrize("method", ["column_generation", "decomposition"])
 @given(
     toys.seeds, toys.site_types, st.sampled_from([0, 1, 2, 3, 20]), st.sampled_from([1e-4, 1e-7])
 )
-def test_column_generation_equals_the_lp_over_all_allocations(seed, site_type, teams, tolerance):
+def test_a_schedule_equals_the_lp_over_all_allocations(method, seed, site_type, teams, tolerance):
     toy = toys.toy(seed, site_type, stops=6)
     game, met, sites = toy.game, reference.meetings(toy), len(toy.sites)
-    best = choose_strategy(game, Region.plain(sites, teams), tolerance=tolerance).relaxation
-    schedule = generation.generate_schedule(game, teams, best.probability, best.bound, tolerance)
+    best = toy.model.solve(teams, tolerance=tolerance)
+    schedule = best.schedule(method).mixture
     check_shape(schedule, best.probability, teams)
     assert allocations(schedule)[0] == []
     assert len(set(map(tuple, allocations(schedule)))) == len(schedule.probability)
@@ -55,21 +54,10 @@ def test_column_generation_equals_the_lp_over_all_allocations(seed, site_type, t
     assert optimum * (1 - tolerance) - 1e-8 <= value <= optimum + 1e-7
 
 
-def test_the_masters_duals_drive_the_pricing():
-    """Centred on a poor strategy, it does better than that strategy, as no decomposition could."""
-    game = toys.toy(11, fine=6).game
-    best = choose_strategy(game, Region.plain(game.rows.sites, 2)).relaxation
-    poor = np.full(game.rows.sites, 0.2 / game.rows.sites)
-    goal = 1.25 * game.relaxed(poor)
-    schedule = generation.generate_schedule(game, 2, poor, goal, 1e-4)
-    assert goal < best.value
-    assert game.relaxed(marginals(schedule, game.rows.sites)) >= goal * (1 - 1e-4)
-
-
 @given(st.lists(st.integers(-9, 9), min_size=1, max_size=7), st.integers(0, 8))
 def test_pricing_equals_enumeration(values, teams):
     best = max(sum(chosen) for size in range(teams + 1) for chosen in combinations(values, size))
-    chosen = generation.best_allocation(np.array(values, float), teams)
+    chosen = best_allocation(np.array(values, float), teams)
     assert len(chosen) <= teams
     assert np.array(values)[chosen].sum() == best
 

@@ -6,10 +6,10 @@ import pytest
 import yaml
 
 from spotfare import SpotfareError
-from spotfare._settings.base import checked, keys_of, read_yaml
-from spotfare._settings.plan import PlanSettings
-from spotfare._settings.study import StudySettings, scenario_settings
-from spotfare._text.dates import parse_date
+from spotfare._io.dates import parse_date
+from spotfare._io.settings import checked, keys_of, read_yaml
+from spotfare.planning.settings import PlanSettings
+from spotfare.study.settings import StudySettings, scenario_settings
 
 ROOT = Path(__file__).parents[1]
 

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
 import reference
+import spotfare as sf
 import toys
-from spotfare._sites.define import define_sites, exposure
-from spotfare._sites.meet import meet
-from spotfare._sites.rows import Rows
+from spotfare.sites.define import define_sites, exposure
+from spotfare.sites.meet import meet
+from spotfare.sites.rows import Rows
 
 
 @given(st.lists(st.integers(1, 30), min_size=1, max_size=5), st.integers(1, 40))
@@ -20,7 +21,7 @@ def test_exposure_is_the_hypergeometric_sum_for_every_line(buses, checks):
         expected = sum(
             hypergeom.pmf(j, total, q, checked) * j / q for j in range(1, min(q, checked) + 1)
         )
-        assert exposure(np.array([checks]), np.array([total]))[0] == pytest.approx(expected)
+        assert exposure(checks, total) == pytest.approx(expected)
 
 
 @given(toys.seeds, st.floats(1, 20), st.booleans())
@@ -40,7 +41,7 @@ def test_districts_are_what_a_team_can_ride_on_one_line(seed, reach, awkward):
                 ) and on.from_stop not in visited:
                     yield from ride(on, left - link.minutes, visited | {on.from_stop})
 
-    sites = define_sites(network, times, "district", 4, reach)
+    sites = define_sites(sf.Districts(4, reach), sf.Network(network, times)).table
     for site in sites.itertuples():
         first = [link for link in links if link.from_stop == site.site and link.boards]
         edges = {edge for link in first for edge in ride(link, reach, {site.site})}
@@ -59,27 +60,42 @@ def test_one_direction_halves_the_buses():
     network = toys.network_of([(0, 1, "a", 6), (1, 0, "a", 4), (0, 1, "b", 2)])
     times = toys.random_times(np.random.default_rng(0), network)
     for counted, buses, f in (("both_directions", 12, 0.25), ("one_direction", 6, 0.5)):
-        site = define_sites(network, times, "edge", 3, 0, counted).iloc[0]
+        edges = sf.Edges(3, buses_counted=counted)
+        site = define_sites(edges, sf.Network(network, times)).table.iloc[0]
         assert (site["buses"], site["exposure"]) == (buses, f)
 
 
-@given(toys.seeds, toys.site_types)
-def test_risks_equal_the_product_over_every_path(seed, site_type):
-    toy = toys.toy(seed, site_type, lines=4)
+@given(toys.seeds)
+def test_a_station_counts_each_bus_that_calls_once(seed):
+    toy = toys.toy(seed, "station", lines=4)
+    links = list(toy.network.bus_links.itertuples())
+    for site in toy.sites.itertuples():
+        buses = 0
+        for line in {link.line for link in links}:
+            own = [link for link in links if link.line == line]
+            leaving = sum(link.buses for link in own if link.from_stop == site.site)
+            buses += max(leaving, sum(link.buses for link in own if link.to_stop == site.site))
+        assert (site.buses, site.exposure) == (buses, min(1, site.checks / buses))
+
+
+@pytest.mark.parametrize("site_type", ["edge", "district", "station"])
+@given(toys.seeds, st.booleans())
+def test_risks_equal_the_product_over_every_path(site_type, seed, awkward):
+    toy = toys.toy(seed, site_type, lines=4, awkward=awkward)
     game, met = toy.game, reference.meetings(toy)
     probability = toys.random_strategy(np.random.default_rng(seed), len(toy.sites), 5)
     expected = reference.least_risk(met, game.exposure, probability)
     assert game.risk(probability) == pytest.approx(expected)
-    restricted = game.on(game.rows.restricted(probability > 0))
-    assert restricted.risk(probability) == pytest.approx(expected)
+    in_use = np.flatnonzero(probability)[::-1]
+    assert game.only(in_use).risk(probability[in_use]) == pytest.approx(expected)
     quickest = reference.least_risk([paths[:1] for paths in met], game.exposure, probability)
-    assert game.on(toy.quickest).risk(probability) == pytest.approx(quickest)
+    assert game.on(toy.model.quickest).risk(probability) == pytest.approx(quickest)
 
 
 def test_parts_threads_and_files_change_nothing(monkeypatch, tmp_path):
     toy = toys.toy(5, "district", stops=10, lines=6)
-    monkeypatch.setattr("spotfare._sites.meet._PART_TYPES", 7)
-    rows, _ = meet(toy.network, toy.sites, toy.paths, threads=2)
+    monkeypatch.setattr("spotfare.sites.meet._PART_TYPES", 7)
+    rows, _ = meet(toy.network, toy.model.defined_sites, toy.paths, threads=2)
     rows.write(tmp_path / "rows.bin")
     probability = np.full(len(toy.sites), 0.05)
     one, two = (
@@ -89,3 +105,55 @@ def test_parts_threads_and_files_change_nothing(monkeypatch, tmp_path):
     assert len(rows.parts) > 3
     assert (one.smooth, one.slope.tolist()) == (two.smooth, two.slope.tolist())
     assert one.slope == pytest.approx(toy.game.cut(probability, 0.1).slope)
+
+
+class Listed:
+    def __init__(self, *sites):
+        self.listed = sites
+
+    def sites(self, network):
+        return self.listed
+
+
+@pytest.fixture(scope="module")
+def game():
+    stops, links, demand = toys.town_tables()
+    return sf.Game(sf.Network.from_tables(stops, links), demand, fine=20)
+
+
+def test_a_users_own_edges_are_the_built_in_ones(game):
+    own = [
+        sf.Site(f"edge {edge}", links=links["link"], checks=4, buses=links["buses"].sum())
+        for edge, links in game.network.links.groupby("edge")
+    ]
+    ours, theirs = game.solve(2), game.replace(sites=Listed(*own)).solve(2)
+    assert theirs.probability.tolist() == ours.probability.tolist()
+
+
+def test_a_site_counts_once_per_line_however_it_is_met(game):
+    links = game.network.links.query("line == '1'")["link"]
+    whole_line = sf.Site("1", links=links, boarding=links, alighting=links, exposure=0.25)
+    risk = game.replace(sites=Listed(whole_line)).evaluate([1]).risk
+    assert set(risk.round(12)) == {0, 0.25}
+
+
+@pytest.mark.parametrize(
+    ("sites", "message"),
+    [
+        (sf.Edges, "with its brackets"),
+        ("edge", "should be a site type"),
+        (Listed(), "gave no site"),
+        (Listed({"name": "x"}), "should give spotfare.Site objects"),
+        (Listed(sf.Site("x", links=[0])), r"site 0 \('x'\): give either exposure"),
+        (Listed(sf.Site("x", links=[0], exposure=0.1, buses=3)), "give either exposure"),
+        (Listed(sf.Site("x", links=[0], exposure=1.5)), "exposure should be .* at most 1"),
+        (Listed(sf.Site("x", links=[999], exposure=1)), "has no link 999"),
+        (Listed(sf.Site("x", boarding=[-1], exposure=1)), "boarding: .* has no link -1"),
+        (Listed(sf.Site("x", links=["a"], exposure=1)), "numbers from the column 'link'"),
+        (Listed(sf.Site("x", links=[0], exposure=1, stop=77)), "no stop has the id '77'"),
+        (sf.Edges([1, 2]), "2 values for 13 sites"),
+    ],
+)
+def test_faulty_site_types(game, sites, message):
+    with pytest.raises(sf.SpotfareError, match=message):
+        game.replace(sites=sites)

@@ -1,12 +1,16 @@
 """What earlier releases wrote still opens. Never regenerate these files; add one per new format."""
 
+import os
+import time
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import spotfare
-from spotfare._plan.store import FORMAT_VERSION, TABLES
+from spotfare.planning.store import FORMAT_VERSION, TABLES
+from studies import CELLS, Folder
 
 
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
@@ -38,3 +42,28 @@ def test_a_stored_key_draws_the_same_days(cli, stored, name, options):
     again = stored / "again.csv"
     cli("roster", stored / "plan", "--start=2027-03-01", "--days=14", "--out", again, *options)
     assert again.read_text("utf-8") == (stored / f"{name}.csv").read_text("utf-8")
+
+
+def test_a_released_results_folder_and_configuration_go_on_working(tmp_path):
+    """Version 0.1 wrote them for the test town. New cells, tables and figures build on them."""
+    with zipfile.ZipFile(Path(__file__).parent / "stored/results-0.1.zip") as archive:
+        archive.extractall(tmp_path)
+    now = time.time()
+    for file in tmp_path.rglob("*"):
+        os.utime(file, (now, now))
+    tables = {name: tmp_path / f"results/tables/{name}.csv" for name in ("summary", "published")}
+    old = {name: pd.read_csv(file) for name, file in tables.items()}
+    folder = Folder(tmp_path, teams=[0, 1, 2])
+    jobs = folder.planned()
+    assert (jobs["strategy"], jobs.keys() & {"network", "paths", "sites"}) == (2, set())
+    folder.run("--cores=2")
+    new = {name: pd.read_csv(file) for name, file in tables.items()}
+    kept = new["summary"].query("teams != 1")[list(old["summary"])].reset_index(drop=True)
+    pd.testing.assert_frame_equal(kept, old["summary"])
+    keys = ["site_type", "figure", "teams", "paper"]
+    assert len(old["published"].merge(new["published"], on=keys)) == len(old["published"])
+
+    folder.run(CELLS[0], "--forceall", "--cores=2", changes={"schedule.method": "decomposition"})
+    again = pd.read_csv(tables["summary"]).query("teams != 1").reset_index(drop=True)
+    untimed = [column for column in old["summary"] if not column.endswith("_seconds")]
+    pd.testing.assert_frame_equal(again[untimed], old["summary"][untimed], rtol=1e-6, atol=1e-6)

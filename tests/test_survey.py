@@ -5,7 +5,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from spotfare._survey.statistics import Boardings, draw_visits, estimate, interval, visits_needed
+from spotfare.planning.survey.statistics import (
+    Boardings,
+    draw_visits,
+    estimate,
+    interval,
+    visits_needed,
+)
 
 
 def test_the_interval_of_a_simple_sample_is_the_exact_binomial_one():

@@ -15,62 +15,70 @@ Only BC evades: 4 of 40 passengers. Of all, (10/4 + 110/32 + 20/8) / 40 = 27/128
 """
 
 import numpy as np
+import pandas as pd
 import pytest
 
-import toys
-from spotfare._paths.quickest import quickest_paths
-from spotfare._schedule.assess import true_risk
-from spotfare._schedule.generation import generate_schedule
-from spotfare._simulation.evasion import simulate
-from spotfare._sites.define import define_sites
-from spotfare._sites.meet import meet
-from spotfare._strategy.choose import assess, choose_strategy
-from spotfare._strategy.game import Game
-from spotfare._strategy.region import Region
+import spotfare as sf
+from spotfare.schedule.risk import true_risk
 
 
 @pytest.fixture
-def example():
-    network = toys.network_of([(0, 1, "a", 4), (1, 0, "a", 4), (1, 2, "a", 8), (2, 1, "a", 8)])
-    times = toys.random_times(np.random.default_rng(0), network)
-    sites = define_sites(network, times, "edge", 4, 0)
-    rows, quickest = meet(
-        network, sites, quickest_paths(network, times, *np.triu_indices(3, 1), 10)
-    )
-    demand = np.array([10.0, 10, 20]), np.array([3.0, 2, 4])
-    return Game(rows, sites["exposure"].to_numpy(copy=True), *demand, 2, 8), quickest
+def game():
+    stops = pd.DataFrame({"stop_id": list("ABC"), "lat": 0.0, "lon": [0.0, 0.01, 0.02]})
+    links = pd.DataFrame({"from_stop": list("ABBC"), "to_stop": list("BACB"), "line": "a"})
+    network = sf.Network.from_tables(stops, links.assign(minutes=2, buses=[4, 4, 8, 8]))
+    demand = pd.DataFrame({"origin": list("AAB"), "destination": list("BCC")})
+    demand = demand.assign(passengers=[10, 10, 20], opportunists=[3, 2, 4])
+    return sf.Game(network, demand, sf.Edges(checks=4), ticket=2, fine=8)
 
 
-@pytest.mark.parametrize("name", ["highs", "gurobi"])
+@pytest.mark.parametrize("solver", ["highs", "gurobi"])
 @pytest.mark.parametrize(
     ("teams", "probability", "revenue", "evasion", "inspection"),
     [(0, [0, 0], 0, 22.5, 0), (1, [0.5, 0.5], 14, 10, 2700 / 128)],
 )
-def test_strategy(example, name, teams, probability, revenue, evasion, inspection):
-    strategy = choose_strategy(example[0], Region.plain(2, teams), name=name)
-    figures = assess(*example, strategy)
+def test_strategy(game, solver, teams, probability, revenue, evasion, inspection):
+    strategy = game.solve(teams, solver=solver)
     assert strategy.probability == pytest.approx(probability, abs=1e-4)
-    assert [
-        figures[key] for key in ("bound", "revenue", "evasion_pct", "inspection_pct")
-    ] == pytest.approx([revenue, revenue, evasion, inspection], rel=1e-4)
-    assert figures["gap_pct"] == pytest.approx(0, abs=0.01)
+    figures = [strategy.bound, strategy.revenue, strategy.evasion_pct, strategy.inspection_pct]
+    assert figures == pytest.approx([revenue, revenue, evasion, inspection], rel=1e-4)
+    assert strategy.gap_pct == pytest.approx(0, abs=0.01)
+    assert strategy.zero_sites_pct == 100 * (1 - teams)
 
 
-def test_more_teams_than_sites_staff_the_second_edge_every_day(example):
-    strategy = choose_strategy(example[0], Region.plain(2, 5))
-    assert strategy.probability[1] == 1
-    assert assess(*example, strategy)["evasion_pct"] == 0
+def test_a_strategy_of_ones_own(game):
+    """Always on AB: its types pay 2 each, so 10 in all, and BC pays nothing."""
+    strategy = game.evaluate([1, 0])
+    assert strategy.risk.tolist() == pytest.approx([0.5, 0.5, 0])
+    assert (strategy.teams, strategy.revenue, strategy.zero_sites_pct) == (1, 10, 50)
+    assert (strategy.evasion_pct, strategy.inspection_pct) == pytest.approx((10, 25))
+    assert (strategy.bound, strategy.gap_pct) == pytest.approx((14, 40), rel=1e-3)
+    assert strategy.revenue_given_up_pct == pytest.approx(100 * 4 / 14, rel=1e-3)
 
 
-def test_schedule_and_days(example):
-    game = example[0]
-    schedule = generate_schedule(game, 1, np.array([0.5, 0.5]), 14 / 18, 1e-7)
-    number = {tuple(schedule.allocations[a]): a for a in range(3)}
-    assert schedule.probability[[number[()], number[0,], number[1,]]] == pytest.approx(
-        [0, 0.5, 0.5], abs=1e-5
-    )
+def test_more_teams_than_sites_staff_the_second_edge_every_day(game):
+    strategy = game.solve(5)
+    assert (strategy.probability[1], strategy.evasion_pct) == (1, 0)
+
+
+def test_stations_miss_those_who_ride_through(game):
+    """4 buses leave A, 12 leave B and 8 leave C."""
+    stations = game.replace(sites=sf.Stations(checks=3))
+    assert stations.sites["exposure"].tolist() == [3 / 4, 3 / 12, 3 / 8]
+    assert stations.evaluate({1: 1}).risk.tolist() == pytest.approx([1 / 4, 0, 1 / 4])
+
+
+@pytest.mark.parametrize("method", ["column_generation", "decomposition"])
+def test_schedule_and_days(game, method):
+    schedule = game.solve(1, tolerance=1e-7).schedule(method)
+    number = {sites: index for index, sites in enumerate(schedule.allocations)}
+    chances = schedule.probability[[number[()], number[0,], number[1,]]]
+    assert chances == pytest.approx([0, 0.5, 0.5], abs=1e-5)
+    assert (schedule.generated, schedule.method) == (3, method)
+    assert (schedule.revenue, schedule.relaxed_revenue) == pytest.approx((14, 14), rel=1e-5)
     # One team is never on both edges, so AC's risks add up: 1/4 + 1/8.
-    assert true_risk(game, schedule) == pytest.approx([1 / 4, 3 / 8, 1 / 8], abs=1e-5)
+    assert true_risk(game.core, schedule.mixture) == pytest.approx([1 / 4, 3 / 8, 1 / 8], abs=1e-5)
     # Seen frequencies: (0, 1), then (1/2, 1/2), then (1/3, 2/3).
-    days = np.array([number[1,], number[0,], number[1,]])
-    assert simulate(game, schedule, [days])[0] == pytest.approx([7.5, 10, 17.5])
+    days = schedule.day_by_day([np.array([number[1,], number[0,], number[1,]])])
+    assert days["evasion_pct"] == pytest.approx([7.5, 10, 17.5])
+    assert days["day"].tolist() == [1, 2, 3]

@@ -1,13 +1,16 @@
 """One finished study, and what each change to it would rerun."""
 
+import os
 import shutil
+import subprocess
 
 import pandas as pd
 import pytest
 
 import feeds
-from spotfare._settings.base import keys_of
-from spotfare._settings.study import StudySettings
+import toys
+from spotfare._io.settings import keys_of
+from spotfare.study.settings import StudySettings
 from studies import CELLS, ROOT, Folder
 
 EVERYTHING = ("all", "comparison")
@@ -31,6 +34,15 @@ CHANGES = {
     "network.agencies": (["a"], ALL),
     "network.centre": ([52, 13], ALL),
     "network.radius_km": (1.5, ALL),
+    "network.stops": ({"network.stops": "stops.csv", "network.links": "links.csv"}, ALL),
+    "network.links": ({"network.stops": "stops.csv", "network.links": "links.xlsx"}, ALL),
+    "demand.file": ("demand.csv", ALL),
+    "demand.decimal": (",", set()),
+    "demand.skip_unusable": (True, set()),
+    "sites.buses_counted.station": ("one_direction", set()),
+    "sites.options": ({}, set()),
+    "schedule.method": ("decomposition", SOLVED - {"strategy"}),
+    "figures.published": (False, set()),
     "travel.speed_kmh": ([10, 30], TIMES),
     "travel.dwell_minutes": ([0, 1], TIMES),
     "travel.transfer_minutes": ([1, 2], TIMES),
@@ -65,6 +77,8 @@ CHANGES = {
 def study(tmp_path_factory):
     folder = Folder(tmp_path_factory.mktemp("study"))
     feeds.write(folder.path / "other.zip", feeds.street())
+    folder.write_tables()
+    toys.town_tables()[1].to_excel(folder.path / "links.xlsx")
     folder.run(*EVERYTHING, "--cores=2")
     return folder
 
@@ -95,6 +109,7 @@ def test_the_results(study):
     ]
     for value in ("relaxed_revenue", "schedule_relaxed_revenue"):
         assert (summary[value] >= summary["bound"] * (1 - 1e-4) - 1e-9).all()
+    assert set(summary["schedule_method"]) == {"column_generation"}
     assert summary["evasion_pct"][1] < summary["evasion_pct"][0]
     assert (
         len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 13
@@ -113,9 +128,20 @@ def test_a_second_run_does_nothing(study):
     assert "Nothing to be done" in study.run("--cores=1")
 
 
-def test_snakemakes_own_report(study):
-    study.run("--report", "own.html")
+def test_snakemakes_own_report_needs_only_what_is_required(study, bare_python):
+    call = study.command("--report", "own.html")
+    subprocess.run(
+        [bare_python, *call[1:]], check=True, env=os.environ | {"PYTHONPATH": str(ROOT / "src")}
+    )
     assert "evasion_inspection" in (study.path / "own.html").read_text()
+
+
+def test_the_catalogues_snakefile_is_the_same_workflow(study):
+    study.snakefile = ROOT / "workflow/Snakefile"
+    try:
+        assert set(study.planned({"simulation.days": 30})) == DAYS
+    finally:
+        del study.snakefile
 
 
 def test_every_key_has_a_case():
@@ -125,7 +151,11 @@ def test_every_key_has_a_case():
 @pytest.mark.parametrize("key", CHANGES)
 def test_a_setting_reruns_just_what_depends_on_it(study, key):
     value, expected = CHANGES[key]
-    assert set(study.planned({key: value}, *EVERYTHING)) == expected
+    changes = value if key in ("network.stops", "network.links") else {key: value}
+    if expected:  # the page lists every setting, so it is made again whatever else is
+        assert set(study.planned(changes, *EVERYTHING)) == expected
+    else:
+        assert set(study.planned(changes, *EVERYTHING)) <= {"html_report"}
 
 
 def test_only_new_cells_and_the_changed_site_type_run(study):
@@ -149,11 +179,14 @@ def test_only_new_cells_and_the_changed_site_type_run(study):
 @pytest.mark.parametrize(
     ("module", "expected"),
     [
-        ("_paths/search.py", {"paths", "sites"} | SOLVED),
-        ("_schedule/hull.py", SOLVED - {"strategy"}),
-        ("_figures/maps.py", {"figure", "html_report"}),
-        ("_pages/templates/study.html", {"html_report"}),
-        ("_roster/key.py", set()),
+        ("_kernels/search.py", {"paths", "sites"} | SOLVED),
+        ("sites/districts.py", {"sites"} | SOLVED),
+        ("sites/stations.py", set()),
+        ("schedule/master.py", SOLVED - {"strategy"}),
+        ("schedule/simulation.py", DAYS),
+        ("study/figures/maps.py", {"figure", "html_report"}),
+        ("study/templates/study.html", {"html_report"}),
+        ("planning/roster/key.py", set()),
     ],
 )
 def test_an_edited_module_reruns_the_stages_that_use_it(study, tmp_path, module, expected):

@@ -18,6 +18,10 @@ from studies import CELLS, Folder
         ({"teams": [-1]}, "teams: should be greater"),
         ({"fares.fine": 1.5}, "must be above the ticket price"),
         ({"network.feed": "gone.zip"}, "gone.zip does not exist"),
+        ({"network.stops": "stops.csv"}, "give both stops and links"),
+        ({"site_types": ["absent:Lines"]}, "absent:Lines cannot be imported"),
+        ({"site_types": ["spotfare:Edge"]}, "would share a folder"),
+        ({"sites.options.Lines.runs": 2}, "site_types has no class 'lines'"),
         ({"network.date": "2021-03-27"}, "no service on 2021-03-27"),
     ],
 )
@@ -28,11 +32,17 @@ def test_bad_input_gets_one_message_before_any_job(tmp_path, changes, message):
     assert not (tmp_path / "results").exists()
 
 
-def test_a_job_too_large_for_the_memory_is_refused_at_once(tmp_path):
-    said = Folder(tmp_path).run("--cores=1", "--resources", "mem_mb=200", status=2)
+@pytest.mark.parametrize("options", ["--cores=1", "--cores=2 -j2", "--cores=2 -j2 -n"])
+def test_a_job_too_large_for_the_memory_is_refused_at_once(tmp_path, options):
+    said = Folder(tmp_path).run(*options.split(), "--resources", "mem_mb=200", status=2)
     assert "would need about 0." in said
     assert "network.radius_km or paths.k" in said
     assert not (tmp_path / "results").exists()
+
+
+def test_a_cluster_may_have_more_memory_than_this_machine(tmp_path):
+    cluster = ["--executor=cluster-generic", "--cluster-generic-submit-cmd=false", "-j2", "-n"]
+    assert "Job stats" in Folder(tmp_path).run(*cluster, "--resources", "mem_mb=200")
 
 
 def test_a_failed_job_leaves_its_cause_and_no_output(tmp_path):

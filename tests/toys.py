@@ -7,18 +7,16 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
-from spotfare._instance.draws import draw_times
-from spotfare._network.build import assemble
-from spotfare._network.model import WALK, Network, Times
-from spotfare._paths.model import Paths
-from spotfare._paths.quickest import quickest_paths
-from spotfare._sites.define import define_sites
-from spotfare._sites.meet import meet
-from spotfare._sites.rows import Rows
-from spotfare._strategy.game import Game
+import spotfare as sf
+from spotfare.network.build import assemble
+from spotfare.network.demand.route import Routed
+from spotfare.network.graph import WALK, Times
+from spotfare.network.paths import Paths
+from spotfare.network.quickest import quickest_paths
+from spotfare.study.draws import draw_times
 
 seeds = st.integers(0, 2**32 - 1)
-site_types = st.sampled_from(["edge", "district"])
+site_types = st.sampled_from(["edge", "district", "station"])
 
 
 def network_of(links, rng=None):
@@ -66,31 +64,67 @@ def all_paths(network, times, k, threads=1):
 
 @dataclass
 class Toy:
-    network: Network
-    times: Times
+    site_type: str
     paths: Paths
-    sites: pd.DataFrame
-    game: Game
-    quickest: Rows
+    model: sf.Game
+
+    def __post_init__(self):
+        self.network = self.model.network.graph
+        self.times = self.model.network.times
+        self.sites = self.model.sites
+        self.game = self.model.core
 
 
-def toy(seed, site_type="edge", stops=7, lines=3, fine=None, k=4):
+def toy(seed, site_type="edge", stops=7, lines=3, fine=None, k=4, awkward=False):
     """Exposure is often 1, and a low fine drives probabilities to 1."""
     rng = np.random.default_rng(seed)
-    network = random_network(rng, stops, lines)
-    times = random_times(rng, network)
-    paths = all_paths(network, times, k).reachable()
-    sites = define_sites(network, times, site_type, rng.integers(2, 9), rng.uniform(3, 15))
-    rows, quickest = meet(network, sites, paths)
-    passengers = rng.integers(2, 8, rows.types).astype(float)
-    opportunists = passengers * rng.uniform(0, 0.5, rows.types)
-    exposure = sites["exposure"].to_numpy(copy=True)
+    graph = random_network(rng, stops, lines, awkward)
+    times = random_times(rng, graph)
+    paths = all_paths(graph, times, k).reachable()
+    checks = rng.integers(2, 9)
+    sites = {
+        "edge": sf.Edges(checks),
+        "district": sf.Districts(checks, rng.uniform(3, 15)),
+        "station": sf.Stations(checks),
+    }[site_type]
+    demand = pd.DataFrame({"origin": paths.origin, "destination": paths.destination})
+    demand["passengers"] = rng.integers(2, 8, len(demand))
+    demand["opportunists"] = demand["passengers"] * rng.uniform(0, 0.5, len(demand))
     fine = fine or float(rng.choice([2, 3, 6, 15, 75]))
-    game = Game(rows, exposure, passengers, opportunists, 1.5, fine)
-    return Toy(network, times, paths, sites, game, quickest)
+    model = sf.Game(sf.Network(graph, times), Routed(demand, paths), sites, fine=fine)
+    return Toy(site_type, paths, model)
 
 
 def random_strategy(rng, sites, teams):
     """With sites at 0 and at 1."""
     probability = np.minimum(rng.exponential(1, sites) * (rng.random(sites) < 0.7), 1)
     return probability * min(1, teams / (probability.sum() or 1))
+
+
+def town_tables(as_id=int):
+    """A 4 x 3 grid as a user would give it: stops, links and demand. `as_id` spells the ids."""
+    stops = pd.DataFrame(
+        [(as_id(i + 1), 52 + i // 4 / 100, 13 + i % 4 / 60, f"Gare {i + 1}é") for i in range(12)],
+        columns=["stop_id", "lat", "lon", "name"],
+    )
+    routes = {
+        "1": [1, 2, 3, 4],
+        "2": [5, 6, 7, 8],
+        "3": [9, 10, 11, 12],
+        "4": [1, 5, 9],
+        "X5": [2, 3, 7, 11],
+    }
+    links = pd.DataFrame(
+        [
+            (as_id(a), as_id(b), line, 2.5 + (a * b) % 7 / 4, 6 + 2 * len(line) + (a + b) % 3)
+            for line, route in routes.items()
+            for way in (route, route[::-1])
+            for a, b in pairwise(way)
+        ],
+        columns=["from_stop", "to_stop", "line", "minutes", "buses"],
+    )
+    demand = pd.DataFrame(
+        [(as_id(a), as_id(b), 1 + (3 * a + b) % 9) for a, b in permutations(range(1, 13), 2)],
+        columns=["origin", "destination", "passengers"],
+    )
+    return stops, links, demand

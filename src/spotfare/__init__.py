@@ -10,23 +10,60 @@ from typing import TYPE_CHECKING, Any
 from spotfare._errors import SpotfareError
 
 if TYPE_CHECKING:
-    from spotfare._plan.api import Plan, load_plan, make_plan
-    from spotfare._roster.api import make_roster
-    from spotfare._roster.export import save_roster
+    from spotfare import plotting
+    from spotfare.model.game import Game
+    from spotfare.model.schedule import Schedule
+    from spotfare.model.strategy import Strategy
+    from spotfare.network.model import Network
+    from spotfare.planning.api import Plan, load_plan, make_plan
+    from spotfare.planning.roster.api import make_roster
+    from spotfare.planning.roster.export import save_roster
+    from spotfare.sites.districts import Districts
+    from spotfare.sites.edges import Edges
+    from spotfare.sites.protocol import Site, SiteType
+    from spotfare.sites.stations import Stations
 
-__version__ = "0.1.0"
-__all__ = ["Plan", "SpotfareError", "load_plan", "make_plan", "make_roster", "save_roster"]
+__version__ = "0.2.0"
+__all__ = [
+    "Districts",
+    "Edges",
+    "Game",
+    "Network",
+    "Plan",
+    "Schedule",
+    "Site",
+    "SiteType",
+    "SpotfareError",
+    "Stations",
+    "Strategy",
+    "load_plan",
+    "make_plan",
+    "make_roster",
+    "plotting",
+    "save_roster",
+]
 
 _HOMES = {
-    "Plan": "_plan.api",
-    "load_plan": "_plan.api",
-    "make_plan": "_plan.api",
-    "make_roster": "_roster.api",
-    "save_roster": "_roster.export",
+    "Districts": "sites.districts",
+    "Edges": "sites.edges",
+    "Game": "model.game",
+    "Network": "network.model",
+    "Plan": "planning.api",
+    "Schedule": "model.schedule",
+    "Site": "sites.protocol",
+    "SiteType": "sites.protocol",
+    "Stations": "sites.stations",
+    "Strategy": "model.strategy",
+    "load_plan": "planning.api",
+    "make_plan": "planning.api",
+    "make_roster": "planning.roster.api",
+    "save_roster": "planning.roster.export",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plotting":
+        return import_module("spotfare.plotting")
     if name not in _HOMES:
         raise AttributeError(f"module 'spotfare' has no attribute '{name}'")
     return getattr(import_module(f"spotfare.{_HOMES[name]}"), name)

@@ -1,5 +1,6 @@
 """Array types, and the few idioms that every stage shares."""
 
+import os
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +16,13 @@ Floats = NDArray[np.float64]
 
 _T = TypeVar("_T")
 _U = TypeVar("_U")
+
+
+def read_only(array: Array) -> Array:
+    """A view that refuses changes, which figures already worked out from it would miss."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
 
 
 def offsets(lengths: Array | Sequence[int]) -> Array:
@@ -62,6 +70,10 @@ def random_stream(seed: int, *labels: int | str) -> np.random.Generator:
 @cache
 def _pool(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads)
+
+
+if hasattr(os, "register_at_fork"):  # a forked child inherits the pools, but not their threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def in_threads(work: Callable[[_T], _U], items: Sequence[_T], threads: int) -> list[_U]:

@@ -16,7 +16,8 @@ def great_circle_km(lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: Arr
 
 def flat_km(lat: ArrayLike, lon: ArrayLike) -> Floats:
     """Kilometres east and north of the points' middle: true proportions at a city's scale."""
-    north, east = np.radians(np.asarray(lat, float)), np.unwrap(np.radians(np.asarray(lon, float)))
+    north = np.radians(np.asarray(lat, float))
+    east = np.unwrap(np.radians(np.asarray(lon, float)))
     middle = (north.min() + north.max()) / 2
     east = (east - (east.min() + east.max()) / 2) * np.cos(middle)
     return np.asarray(EARTH_RADIUS_KM * np.column_stack([east, north - middle]))

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from spotfare._errors import SpotfareError
-from spotfare._text.dates import parse_date
+from spotfare._io.dates import parse_date
 
 
 def command(commands: Any, name: str, about: str, examples: str) -> argparse.ArgumentParser:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from spotfare._cli.options import command, date, note, percent
-from spotfare._feed.modes import MODES
-from spotfare._text.words import count
+from spotfare._io.words import count
+from spotfare.network.gtfs.modes import MODES
+from spotfare.sites.catalogue import BUILT_IN, DEFAULT
 
 _EXAMPLES = """
   spotfare plan gtfs.zip --teams 6 --out plan
@@ -20,7 +21,7 @@ _SETTINGS = [
     ("--window", "network.window", "FROM-TO", "the hours of the shift (16:00-18:00)"),
     ("--modes", "network.modes", "LIST", f"any of {', '.join(MODES)}, with commas (bus)"),
     ("--radius", "network.radius_km", "KM", "keep only what is this near to --centre"),
-    ("--sites", "sites.type", "edge|district", "stand between two stops, or ride from one (edge)"),
+    ("--sites", "sites.type", "|".join(BUILT_IN), f"where a team checks ({DEFAULT})"),
     ("--checks", "sites.checks", "BUSES", "buses that a team checks per shift (4, the study's)"),
     ("--ticket", "fares.ticket", "PRICE", "the fare (1.5)"),
     ("--fine", "fares.fine", "PRICE", "the fine (75)"),
@@ -58,8 +59,8 @@ def add_to(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from spotfare._plan.api import make_plan
-    from spotfare._plan.store import check_destination
+    from spotfare.planning.api import make_plan
+    from spotfare.planning.store import check_destination
 
     check_destination(arguments.out)
     keys = ["network.agencies", "network.centre", *(setting for _, setting, _, _ in _SETTINGS)]

@@ -6,8 +6,8 @@ from typing import Any
 
 from spotfare._cli.options import command, date, note
 from spotfare._errors import SpotfareError
-from spotfare._files import check_writable
-from spotfare._text.words import count
+from spotfare._io.files import check_writable
+from spotfare._io.words import count
 
 _EXAMPLES = """
   spotfare roster plan --start 2027-03-01 --days 28 --out march.csv
@@ -32,9 +32,9 @@ def add_to(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from spotfare._plan.api import load_plan
-    from spotfare._roster.api import make_roster
-    from spotfare._roster.export import ENDINGS, save_roster
+    from spotfare.planning.api import load_plan
+    from spotfare.planning.roster.api import make_roster
+    from spotfare.planning.roster.export import ENDINGS, save_roster
 
     plan = load_plan(arguments.plan)
     check_writable(arguments.out, ENDINGS, arguments.overwrite)

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from spotfare._cli.options import command
-from spotfare._files import write_text
+from spotfare._io.files import write_text
+from spotfare.study.home import workflow_home
 
 _EXAMPLES = """
   spotfare study --quick
@@ -32,15 +33,8 @@ def add_to(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
-def workflow_home() -> Path:
-    """A wheel carries the workflow. An editable install finds it in the checkout."""
-    package = Path(__file__).resolve().parents[1]
-    packed = package / "_workflow"
-    return packed if (packed / "Snakefile").exists() else package.parents[1]
-
-
 def run(arguments: argparse.Namespace) -> int:
-    from spotfare._settings.base import merged, read_yaml
+    from spotfare._io.settings import merged, read_yaml
 
     home = workflow_home()
     call = [

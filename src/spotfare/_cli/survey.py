@@ -6,8 +6,8 @@ from typing import Any
 
 from spotfare._cli.options import command, note, percent
 from spotfare._errors import SpotfareError
-from spotfare._files import check_writable
-from spotfare._text.words import count
+from spotfare._io.files import check_writable
+from spotfare._io.words import count
 
 _DESIGN = "\n  spotfare survey design plan --precision 1 --out survey.xlsx"
 _EVALUATE = "\n  spotfare survey evaluate plan survey.xlsx"
@@ -46,9 +46,9 @@ def _confidence(arguments: argparse.Namespace) -> float:
 def design(arguments: argparse.Namespace) -> None:
     import numpy as np
 
-    from spotfare._plan.api import load_plan
-    from spotfare._survey.statistics import Boardings, draw_visits, visits_needed
-    from spotfare._text.spreadsheet import write_table
+    from spotfare._io.spreadsheet import write_table
+    from spotfare.planning.api import load_plan
+    from spotfare.planning.survey.statistics import Boardings, draw_visits, visits_needed
 
     if not 0 < arguments.precision < 100 or arguments.per_visit < 1 or (arguments.seed or 0) < 0:
         raise SpotfareError(
@@ -56,7 +56,8 @@ def design(arguments: argparse.Namespace) -> None:
         )
     check_writable(arguments.out, (".csv", ".xlsx"), arguments.overwrite)
     plan = load_plan(arguments.plan)
-    boardings, per_visit = Boardings.of(plan.table("demand")), arguments.per_visit
+    boardings = Boardings.of(plan.table("demand"))
+    per_visit = arguments.per_visit
     visits = visits_needed(boardings, arguments.precision / 100, _confidence(arguments), per_visit)
     stops = draw_visits(boardings, visits, np.random.default_rng(arguments.seed))
     sheet = plan.table("stops").iloc[stops].drop(columns="stop").round(6)
@@ -80,14 +81,15 @@ def design(arguments: argparse.Namespace) -> None:
 
 
 def evaluate(arguments: argparse.Namespace) -> None:
-    from spotfare._plan.api import load_plan
-    from spotfare._survey.counts import read_survey
-    from spotfare._survey.statistics import Boardings, estimate
+    from spotfare.planning.api import load_plan
+    from spotfare.planning.survey.counts import read_survey
+    from spotfare.planning.survey.statistics import Boardings, estimate
 
     plan = load_plan(arguments.plan)
     checked, evaders, missed = read_survey(arguments.counts, arguments.decimal)
     found = estimate(Boardings.of(plan.table("demand")), checked, evaders, _confidence(arguments))
-    (rate, low, high), planned = (100 * share for share in found), plan.summary["evasion_pct"]
+    rate, low, high = (100 * share for share in found)
+    planned = plan.summary["evasion_pct"]
     verdict = "above" if planned < low else "below" if planned > high else "consistent with"
     if missed:
         note(f"Note: left out {count(missed, 'visit')} with no count, which can bias the estimate.")

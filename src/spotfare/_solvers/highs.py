@@ -1,5 +1,7 @@
 """HiGHS, on one thread so that results do not depend on the machine's cores."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import highspy
 import numpy as np
 
@@ -8,6 +10,15 @@ from spotfare._solvers.program import LinearProgram, Solution, Solver
 
 
 def solve(program: LinearProgram, solver: Solver) -> Solution:
+    """HiGHS fixes its number of threads once per calling thread, and refuses any other afterwards.
+
+    A thread of our own keeps the caller's use of HiGHS and ours apart, whichever comes first.
+    """
+    with ThreadPoolExecutor(1) as own_thread:
+        return own_thread.submit(_solve, program, solver).result()
+
+
+def _solve(program: LinearProgram, solver: Solver) -> Solution:
     highs = load(program)
     # If rounding defeats one method, the other usually gets through.
     for method in ("ipm", "simplex") if solver.interior_point else ("simplex", "ipm"):

@@ -1,1 +1,0 @@
-"""Who travels where in an agency's network."""

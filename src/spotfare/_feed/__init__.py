@@ -1,1 +1,0 @@
-"""From a GTFS feed to the hops that run in a window."""

@@ -1,1 +1,0 @@
-"""The random quantities of one instance of the study."""

@@ -1,0 +1,1 @@
+"""Files, text and settings, as people really save and type them."""

@@ -1,0 +1,53 @@
+"""A table as CSV, Markdown or LaTeX."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tabulate import tabulate
+
+from spotfare._io.files import StrPath, write_text
+
+_MOST_DECIMALS = 6
+"""Finer than any result is proved. What lies beyond is rounding error, and reads as noise."""
+
+
+def number(value: float) -> str:
+    """Three significant digits, but whole numbers in full, and no more than six decimals."""
+    if abs(value) >= 99.95:  # three digits would round it to 100
+        return f"{value:,.0f}"
+    rounded = round(value, _MOST_DECIMALS) + 0.0  # adding 0 turns -0 into 0
+    return np.format_float_positional(rounded, 3, fractional=False, trim="-")
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """Headings in words, and every cell as text."""
+
+    def text(value: Any) -> str:
+        if pd.isna(value):
+            return ""
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "no"
+        return value if isinstance(value, str) else number(float(value))
+
+    headings = [re.sub("_pct$", " (%)", c).replace("_", " ").capitalize() for c in table.columns]
+    return table.astype(object).map(text).set_axis(headings, axis=1)
+
+
+def alignments(table: pd.DataFrame) -> list[str]:
+    return ["right" if table[column].dtype.kind in "iuf" else "left" for column in table.columns]
+
+
+def write_table(path: StrPath, table: pd.DataFrame) -> None:
+    """The file's ending chooses the format."""
+    if (ending := Path(path).suffix) == ".csv":
+        write_text(path, table.to_csv(index=False))
+        return
+    words = readable(table)
+    layout = {".md": "pipe", ".tex": "latex_booktabs"}[ending]
+    rows = words.to_numpy().tolist()
+    headings = list(words.columns)
+    text = tabulate(rows, headings, layout, disable_numparse=True, colalign=alignments(table))
+    write_text(path, text + "\n")

@@ -1,0 +1,65 @@
+"""Counts as spreadsheets write them: 1234.5, 1,234.5, 1.234,5 or 1 234,5."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from spotfare._io.sheets import Cell, Sheet, label
+
+_PATTERNS = {
+    mark: re.compile(
+        rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other}\s'\u2019]\d{{3}})+)(\{mark}\d*)?(e[-+]?\d+)?", re.I
+    )
+    for mark, other in (".,", ",.")
+}
+_USUAL_MARK = {",": ".", ";": ","}
+
+
+def _read(cell: Cell, mark: str) -> float | None:
+    if not isinstance(cell, str):
+        return cell
+    text = cell.replace("\u2212", "-")
+    if not _PATTERNS[mark].fullmatch(text):
+        return None
+    try:
+        number = float(re.sub(rf"[^-+\deE\{mark}]", "", text).replace(",", "."))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def read_small(cell: Cell) -> float | None:
+    """A number too small for thousands separators, such as a latitude: either mark is decimal."""
+    return _read(cell.replace(",", ".") if isinstance(cell, str) else cell, ".")
+
+
+def read_counts(
+    sheet: Sheet, cells: Sequence[tuple[Any, str, Cell]], decimal: str | None = None
+) -> list[float]:
+    """Numbers that are not negative, from (row, what it counts, cell).
+
+    The whole column decides which mark is the decimal one. Where it cannot, as in 1.234, only the
+    mark that is usual with the file's separator is taken for one.
+    """
+    distinct = {cell for _, _, cell in cells}
+    readings = {mark: {cell: _read(cell, mark) for cell in distinct} for mark in decimal or ".,"}
+    failures = {mark: list(found.values()).count(None) for mark, found in readings.items()}
+    marks = [mark for mark in readings if failures[mark] == min(failures.values())]
+    usual = _USUAL_MARK.get(sheet.separator, "")
+    chosen = readings[usual if usual in marks else marks[0]]
+    for row, what, cell in cells:
+        text = label(cell)
+        number = chosen[cell]
+        if number is None:
+            problem = f"'{text}' is not a number" if text else "the cell is empty"
+            raise sheet.error(row, f"{what}: {problem}. Write a count, such as 12.")
+        if number < 0:
+            raise sheet.error(row, f"{what}: {text} is negative. Write a count of 0 or more.")
+        if len({readings[mark][cell] for mark in marks}) > 1 and not (usual and usual in text):
+            raise sheet.error(
+                row,
+                f"{what}: '{text}' could have decimals or thousands. Remove thousands separators, "
+                "or name the decimal mark with --decimal, or the setting `decimal`.",
+            )
+    return [chosen[cell] or 0.0 for _, _, cell in cells]

@@ -1,0 +1,123 @@
+"""From layers of user-written mappings to checked settings, or to one clear message."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar, get_args
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic_core import ErrorDetails
+
+from spotfare._errors import SpotfareError, suggestion
+from spotfare._io.encoding import decode, read_bytes
+from spotfare._io.files import StrPath
+
+_S = TypeVar("_S", bound="Section")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return {} if given is None else given
+        given = {str(key).strip().lower(): value for key, value in given.items()}
+        for key in given.keys() - cls.model_fields.keys():
+            nested = [name for name in keys_of(cls) if name.endswith(f".{key}")]
+            hint = f"Did you mean '{nested[0]}'?" if nested else suggestion(key, cls.model_fields)
+            raise ValueError(f"unknown key '{key}'. {hint}")
+        return given
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_meant(cls, value: Any, info: Any) -> Any:
+        kind = cls.model_fields[info.field_name].annotation
+        items = value if isinstance(value, list) else [value]
+        if kind is not bool and any(isinstance(item, bool) for item in items):
+            raise ValueError("cannot be true or false.")
+        # `snakemake --config` and the shell pass nested values on as text.
+        empty = isinstance(value, str) and value.strip().lower() in ("", "~", "null", "none")
+        return None if empty and type(None) in get_args(kind) else value
+
+
+def keys_of(section: type[Section]) -> list[str]:
+    """Every setting's dotted name."""
+    keys = []
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, Section):
+            keys += [f"{name}.{key}" for key in keys_of(type(field.default))]
+        else:
+            keys.append(name)
+    return keys
+
+
+def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
+    """Later layers override earlier ones key by key. `a.b: 1` stands for `a: {b: 1}`."""
+    result: dict[str, Any] = {}
+    for layer in layers:
+        for name, given in layer.items():
+            key, _, rest = str(name).strip().lower().partition(".")
+            value = {rest: given} if rest else given
+            before = result.get(key)
+            if key == "scenarios" and isinstance(value, Mapping):  # names keep case and dots
+                result[key] = {**(before if isinstance(before, Mapping) else {}), **value}
+            elif isinstance(value, Mapping):
+                result[key] = merged(before if isinstance(before, Mapping) else {}, value)
+            elif value is not None or not isinstance(before, Mapping):
+                result[key] = value
+    return result
+
+
+def checked(kind: type[_S], *layers: Mapping[str, Any], where: str = "") -> _S:
+    try:
+        return kind.model_validate(merged(*layers))
+    except ValidationError as error:
+        problems = [_in_words(problem) for problem in error.errors()]
+        raise SpotfareError(f"Bad settings{where}: " + "\n  and ".join(problems)) from None
+
+
+def _in_words(problem: ErrorDetails) -> str:
+    key = ".".join(part for part in problem["loc"] if isinstance(part, str))
+    text = problem["msg"].removeprefix("Value error, ")
+    if problem["type"] in ("model_type", "dict_type"):
+        text = f"should hold keys and values, not {problem['input']!r}."
+    elif problem["type"] in ("list_type", "tuple_type"):
+        text = f"should be a list in square brackets, not {problem['input']!r}."
+    elif problem["type"] == "missing":
+        text = "a value is missing."
+    elif problem["type"] != "value_error":
+        text = f"{text.removeprefix('Input ')}, not {problem['input']!r}."
+    return f"{key}: {text}" if key else text
+
+
+def read_yaml(path: StrPath) -> dict[str, Any]:
+    """Every value stays text until its setting reads it, so that `007` and `no` stay as typed."""
+    text = decode(read_bytes(path), path).replace("\xa0", " ").replace("\x1a", "")
+    try:
+        content = yaml.load(text.expandtabs(2), _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else "?"
+        raise SpotfareError(f"{path}, line {line}: not valid YAML: {error.problem}.") from None
+    except yaml.YAMLError:
+        raise SpotfareError(f"{path} is not YAML text.") from None
+    if content and not isinstance(content, dict):
+        raise SpotfareError(f"{path} should hold settings as `key: value` lines.")
+    return content or {}
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if (name := str(key.value)) in seen:
+                problem = f"the key '{name}' is given twice"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+            seen.add(name)
+        return super().construct_mapping(node, deep)
+
+
+for _kind in ("bool", "int", "float", "timestamp"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)

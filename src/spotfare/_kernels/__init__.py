@@ -1,0 +1,1 @@
+"""The compiled loops: the search for paths, and building and summing rows."""

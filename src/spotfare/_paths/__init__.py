@@ -1,1 +1,0 @@
-"""The k quickest paths that visit no stop twice, exactly."""

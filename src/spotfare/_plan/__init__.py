@@ -1,1 +1,0 @@
-"""An agency's plan: from a feed to a folder."""

@@ -1,1 +1,0 @@
-"""Algorithm 2 and other ways from a strategy to daily allocations."""

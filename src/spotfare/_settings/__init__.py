@@ -1,1 +1,0 @@
-"""Settings that check themselves."""

@@ -1,1 +1,0 @@
-"""Day-by-day draws from a schedule, and the evasion that they lead to."""

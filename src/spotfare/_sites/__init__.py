@@ -1,1 +1,0 @@
-"""Inspection sites, and the sites that each path meets."""

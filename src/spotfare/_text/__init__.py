@@ -1,1 +1,0 @@
-"""Reading text as people really save and type it."""

@@ -1,0 +1,1 @@
+"""The paper's equations: how passengers respond to any strategy."""

@@ -1,0 +1,135 @@
+"""The game on plain arrays, with one short method per equation of the paper."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from spotfare._arrays import Array, Floats
+from spotfare._kernels import smoothed
+from spotfare.sites.rows import Rows
+
+ROUNDING = 1e-6
+"""A type evades only if its risk is this share below the threshold, so rounding decides nothing."""
+_CERTAIN = 1 - 2.0**-53  # stands for a risk of 1, whose hazard would be infinite
+
+
+class Cut(NamedTuple):
+    """What one pass learns. Values are shares of the opportunists' full fares."""
+
+    exact: float
+    smooth: float
+    intercept: float
+    slope: Floats
+    """The relaxed value of every strategy P is at most intercept + slope.P."""
+
+    def smoothing_error(self, point: Floats) -> float:
+        """How far the cut lies above the exact value at the point where it was taken."""
+        return float(self.intercept + self.slope @ point - self.exact)
+
+
+def hazard(risk: Floats | float) -> Floats:
+    """-log(1 - risk), which adds up along a path where risks multiply (7)."""
+    return np.asarray(-np.log1p(-np.minimum(risk, _CERTAIN)))
+
+
+@dataclass(frozen=True)
+class CoreGame:
+    """All that the algorithms know of a game. `spotfare.Game` builds one from a user's tables."""
+
+    rows: Rows
+    exposure: Floats
+    """f, per site."""
+    passengers: Floats
+    """d, per type."""
+    opportunists: Floats
+    """E(d^o), per type."""
+    ticket: float
+    """B."""
+    fine: float
+    """F."""
+
+    @property
+    def threshold(self) -> float:
+        """B / F: the risk from which a ticket is the better buy."""
+        return self.ticket / self.fine
+
+    @cached_property
+    def full_fares(self) -> float:
+        """What the opportunists would pay if all of them bought tickets."""
+        return self.ticket * float(self.opportunists.sum())
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Each type's share of the opportunists."""
+        return self.opportunists / (self.opportunists.sum() or 1.0)
+
+    @cached_property
+    def deterrence(self) -> Floats:
+        """f F / B: the risk at a site that is always staffed, in units of the threshold."""
+        return self.exposure / self.threshold
+
+    def on(self, rows: Rows) -> "CoreGame":
+        """The same passengers and sites, on other rows."""
+        return replace(self, rows=rows)
+
+    def only(self, sites: Array) -> "CoreGame":
+        """The game in which only these sites exist, numbered anew in the order given."""
+        return replace(self, rows=self.rows.only(sites), exposure=self.exposure[sites])
+
+    def near_binding(self, values: Floats, margin: float) -> "CoreGame":
+        """Only the rows whose sum is within a margin of binding. Every cut of theirs is valid."""
+        ceilings = np.minimum(self.rows.least(values), 1.0) + margin
+        return self.on(self.rows.within(values, ceilings))
+
+    def capped(self, values: Floats, smoothing: float, saturation: float = 0.0) -> Cut:
+        """The weighted mean of min(1, least sum of the sites' values), with its slope in them."""
+        weight = self.weight
+        results = self.rows.each(
+            lambda part: smoothed.shortfalls(part, values, weight, smoothing, saturation)
+        )
+        exact, smooth, on_rows, flow = (sum(column) for column in zip(*results, strict=True))
+        return Cut(1 - exact, 1 - smooth, 1 - on_rows, np.asarray(flow))
+
+    def cut(self, probability: Floats, smoothing: float) -> Cut:
+        """The relaxation's objective (9, 10, 14), and duals of (14) summed per site."""
+        exact, smooth, intercept, flow = self.capped(self.deterrence * probability, smoothing)
+        return Cut(exact, smooth, intercept, flow * self.deterrence)
+
+    def curvature(self, probability: Floats, smoothing: float) -> Floats:
+        """Minus the Hessian of `cut`'s smoothed value: a matrix of sites by sites."""
+        values = self.deterrence * probability
+        weight = self.weight
+        parts = self.rows.each(lambda part: smoothed.curvature(part, values, weight, smoothing))
+        return np.asarray(sum(parts) * np.outer(self.deterrence, self.deterrence))
+
+    def relaxed(self, probability: Floats) -> float:
+        """The exact part of `cut`, by a separate and simpler pass."""
+        return float(self.weight @ np.minimum(self.rows.least(self.deterrence * probability), 1.0))
+
+    def traffic(self) -> Floats:
+        """Per site, the share of opportunists whose paths meet it, alternatives sharing equally."""
+        # With no teams all rows tie, and any smoothing below 1 gives them equal shares.
+        return self.capped(np.zeros(self.rows.sites), 0.5).slope
+
+    def risk(self, probability: Floats) -> Floats:
+        """Per type, the least risk (7) among its paths."""
+        return np.asarray(-np.expm1(-self.rows.least(hazard(self.exposure * probability))))
+
+    def evades(self, risk: Floats) -> Array:
+        """Per type, whether its opportunists ride without a ticket (5)."""
+        return risk < self.threshold * (1 - ROUNDING)
+
+    def revenue(self, risk: Floats) -> float:
+        """The opportunists' expected payments (15)."""
+        return float(self.opportunists @ np.minimum(self.ticket, self.fine * risk))
+
+    def evasion_pct(self, risk: Floats) -> float:
+        """Evaders among all passengers (17)."""
+        return float(100 * (self.opportunists @ self.evades(risk)) / self.passengers.sum())
+
+    def inspection_pct(self, risk: Floats, quickest_risk: Floats) -> float:
+        """Passengers checked (18). Those who always pay take their quickest path."""
+        checked = (self.passengers - self.opportunists) @ quickest_risk + self.opportunists @ risk
+        return float(100 * checked / self.passengers.sum())

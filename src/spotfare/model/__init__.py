@@ -1,0 +1,1 @@
+"""The public model: a game, its strategies and their schedules."""

@@ -1,0 +1,1 @@
+"""Stops and links, the passengers who travel between them, and their paths."""

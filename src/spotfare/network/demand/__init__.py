@@ -1,0 +1,1 @@
+"""Who travels where."""

@@ -1,0 +1,1 @@
+"""Reading a GTFS feed as far as the hops of one window."""

@@ -1,0 +1,1 @@
+"""Plans for an agency's own feed, with their rosters and surveys."""

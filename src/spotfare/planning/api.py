@@ -1,0 +1,134 @@
+"""The public face of plans."""
+
+import datetime as dt
+import io
+import json
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from spotfare._errors import SpotfareError, suggestion
+from spotfare._io.encoding import read_bytes
+from spotfare._io.files import StrPath
+from spotfare._io.settings import checked, merged, read_yaml
+from spotfare.planning import store
+from spotfare.planning.settings import PlanSettings
+
+
+class Plan:
+    """An inspection plan. Get one from `make_plan` or `load_plan`."""
+
+    def __init__(self, _folder: Path) -> None:
+        store.read_summary(_folder)
+        self._files = {name: read_bytes(_folder / name) for name in store.FILES}
+        self._folder = _folder
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json: figures, settings, assumptions and warnings."""
+        summary: dict[str, Any] = json.loads(self._files["summary.json"])
+        return summary
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the plan's tables, such as "sites", "strategy", "schedule" or "teams"."""
+        if name not in store.TABLES:
+            raise SpotfareError(f"A plan has no table '{name}'. {suggestion(name, store.TABLES)}")
+        try:
+            return pd.read_parquet(io.BytesIO(self._files[f"{name}.parquet"]))
+        except (OSError, ValueError):
+            damaged = self._folder / f"{name}.parquet"
+            raise SpotfareError(f"{damaged} is damaged. Make the plan again.") from None
+
+    def save(self, folder: StrPath) -> None:
+        """Write the plan, with its report. An earlier plan there is replaced in one step."""
+        store.save(self._files, folder)
+
+
+def load_plan(folder: StrPath) -> Plan:
+    """Open a saved plan, of this release or any earlier one.
+
+    Parameters
+    ----------
+    folder
+        As written by `Plan.save` or `spotfare plan`.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    SpotfareError
+        If the folder holds no plan, or one of a later format.
+    """
+    return Plan(Path(folder))
+
+
+def make_plan(
+    feed: StrPath,
+    *,
+    teams: int | None = None,
+    target_evasion_pct: float | None = None,
+    date: dt.date | str | None = None,
+    demand: StrPath | None = None,
+    configfile: StrPath | None = None,
+    settings: Mapping[str, Any] | None = None,
+    cores: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Plan:
+    """Plan inspections on a GTFS zip or folder, for a number of teams or for a target.
+
+    Parameters
+    ----------
+    feed
+        The GTFS zip or folder.
+    teams, target_evasion_pct
+        Give one of them. For a target, the plan has the fewest teams that meet it.
+    date
+        The service day. By default, a typical weekday of the feed.
+    demand
+        A CSV or xlsx file of ridership. Without one, demand is assumed from the timetable.
+    configfile, settings
+        A YAML file, and a mapping with the same keys, which docs/planning.md lists. `settings`
+        overrides the file, and the named arguments override both.
+    cores
+        Threads to use. By default all, up to 8. No result depends on it.
+    progress
+        Called with a line of text at each step.
+
+    Returns
+    -------
+    Plan
+        In memory. `Plan.save` writes it.
+
+    Raises
+    ------
+    SpotfareError
+        If an input is faulty, the rules cannot all hold, or the target is out of reach.
+    """
+    from_file = merged(read_yaml(configfile)) if configfile else {}
+    section = from_file.get("demand")
+    if configfile and isinstance(section, dict) and section.get("file"):
+        section["file"] = str(Path(configfile).parent / Path(str(section["file"])).expanduser())
+    given: dict[str, Any] = {"network.date": date, "demand.file": demand and os.fspath(demand)}
+    given = {key: value for key, value in given.items() if value is not None}
+    if teams is not None or target_evasion_pct is not None:
+        given |= {"teams": teams, "target_evasion_pct": target_evasion_pct}
+    where = f" (from {configfile} and the options)" if configfile else ""
+    chosen = checked(PlanSettings, from_file, settings or {}, given, where=where)
+    if cores is not None and cores < 1:
+        raise SpotfareError(f"cores must be at least 1, not {cores}.")
+
+    from spotfare.planning.make import draft_plan  # slow to import, and not needed to open a plan
+    from spotfare.planning.write import write_plan
+
+    say = progress or (lambda _: None)
+    draft = draft_plan(feed, chosen, cores or min(8, os.cpu_count() or 1), say)
+    say("Writing the report")
+    with tempfile.TemporaryDirectory() as scratch:
+        write_plan(draft, Path(scratch))
+        return Plan(Path(scratch))

@@ -1,0 +1,75 @@
+"""What a plan rests on, in words."""
+
+from spotfare._io.words import count
+from spotfare.network.demand import assume
+from spotfare.planning.settings import STUDY_CHECKS, PlanSettings
+from spotfare.planning.travellers import Travellers
+
+
+def demand_warnings(settings: PlanSettings, travellers: Travellers) -> list[str]:
+    """What a reader must see before any figure."""
+    if not settings.demand.file:
+        return [
+            "No ridership was given, so demand is assumed from the timetable. Treat the figures as "
+            "a first look, and supply ridership (--demand) for a plan to act on."
+        ]
+    left_out = travellers.left_out
+    if left_out.empty:
+        return []
+    first = left_out.iloc[0]
+    return [
+        f"Left out of the demand: {count(len(left_out), 'row')} with "
+        f"{count(left_out['passengers'].sum(), 'passenger')}, listed in unused_demand.csv. "
+        f"The first is row {first['row']}: {first['problem']}."
+    ]
+
+
+def assumptions(settings: PlanSettings, travellers: Travellers) -> list[str]:
+    fares = settings.fares
+    demand = settings.demand
+    sites = settings.sites
+    network = settings.network
+    words = [
+        f"{100 * demand.opportunist_share:g}% of passengers are opportunists, who pay only when "
+        "that is cheaper than the expected fine. All others always pay. People who never pay are "
+        "not counted.",
+        f"A ticket costs {fares.ticket:g} and the fine is {fares.fine:g}, of which "
+        f"{100 * fares.collected_share:g}% is collected. Opportunists know this, so a risk of "
+        f"{100 * fares.ticket / fares.expected_fine:.3g}% per journey makes them pay.",
+        "Opportunists know how often each site is inspected, but not on which days, and take the "
+        f"least risky of their {count(settings.paths.k, 'quickest route')}.",
+        f"A team checks every passenger on {sites.checks:g} buses in the window, spread over both "
+        "directions."
+        + (
+            " This default is the study's, for every kind of site; replace it with what "
+            "your teams manage (--checks)."
+            if sites.checks == STUDY_CHECKS
+            else ""
+        ),
+        sites.site_type().in_words(),
+        f"Kerbs within {network.merge_metres:g} m count as one stop, passengers walk up to "
+        f"{network.walk_metres:g} m between stops, and a transfer costs half the headway.",
+    ]
+    if not demand.file:
+        size = f"{assume.PASSENGERS_PER_DEPARTURE} passengers per bus leaving a stop"
+        words.append(
+            "Demand between two stops grows with the buses at each, and falls to about a third "
+            f"with every {assume.DECAY_KM} km. Trips under {1000 * assume.SHORTEST_KM:g} m are "
+            f"walked. The total is {'the one given' if demand.passengers else size}. Only the "
+            f"{travellers.reachable_pct:.1f}% of pairs that a bus journey joins have any."
+        )
+    if travellers.reported is not travellers.optimised:
+        words.append(
+            f"Of {count(travellers.pairs, 'pair')} of stops, a sample of "
+            f"{len(travellers.optimised.demand):,} was used to place the teams. The figures are "
+            f"measured on {len(travellers.reported.demand):,} others."
+        )
+    if settings.objective == "evasion":
+        words.append(
+            f"Teams are placed for the fewest evaders, aiming {100 * settings.margin:g}% above the "
+            "risk that makes a ticket pay. The method is a heuristic: it is never worse than "
+            "placing them for revenue, but is not proved best."
+        )
+    else:
+        words.append("Teams are placed for the most revenue, as in the paper.")
+    return words

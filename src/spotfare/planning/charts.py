@@ -1,0 +1,24 @@
+"""A plan's results against its number of teams."""
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from spotfare.plotting import style
+
+
+def by_teams(curve: pd.DataFrame, column: str, title: str, label: str, teams: int) -> Figure:
+    figure, (ax,) = style.panels(title, size=(4.4, 3.1))
+    sns.lineplot(curve, x="teams", y=column, marker="o", color=style.COLOURS[0], ax=ax)
+    chosen = curve[column][curve["teams"] == teams].iloc[0]
+    ax.plot(teams, chosen, "D", color=style.COLOURS[1], markersize=8)
+    below = chosen > (curve[column].min() + curve[column].max()) / 2
+    offset = (3, -16 if below else 8)
+    ax.annotate("This plan", (teams, chosen), offset, textcoords="offset points")
+    ax.set(xlabel=style.TEAMS, ylabel=label)
+    style.whole_ticks(ax)
+    if curve[column].max() >= 1000:
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+    if curve[column].min() >= 0:
+        style.from_zero(ax)
+    return figure

@@ -1,0 +1,72 @@
+"""A plan's report."""
+
+import base64
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spotfare._geo import flat_km
+from spotfare._io.pages import render
+from spotfare.planning.charts import by_teams
+from spotfare.planning.make import Draft
+from spotfare.plotting.style import style
+
+_CHARTS = {
+    "evasion_pct": ("Evasion", "% of passengers"),
+    "revenue": ("Opportunists' payments", "Tickets and fines per window"),
+    "net_revenue": ("Payments less the teams' cost", "Net revenue per window"),
+}
+_LISTED = 10
+
+
+def plan_report(draft: Draft, used: pd.DataFrame) -> str:
+    """`used` holds the sites in use, the busiest first."""
+    stops = draft.network.stops
+    boarding = draft.demand.groupby("origin")[["passengers", "evaders"]].sum()
+    remaining = boarding.loc[boarding["evaders"] > 0].sort_values("evaders", ascending=False)
+    worst = remaining.head(_LISTED)
+    return render(
+        "spotfare.planning",
+        "plan.html",
+        s=draft.summary,
+        charts=[(_CHARTS[c][0], _chart(draft, c)) for c in _CHARTS if c in draft.curve],
+        curve=draft.curve,
+        busiest=used[["name", "lines", "days_per_month"]].head(_LISTED),
+        remaining=pd.DataFrame(
+            {
+                "stop": stops["name"].loc[worst.index],
+                "evaders": worst["evaders"],
+                "of_its_passengers_pct": 100 * worst["evaders"] / worst["passengers"],
+            }
+        ),
+        left_out=draft.travellers.left_out.head(_LISTED).astype({"row": int, "passengers": float}),
+        map=_map(draft, used, remaining["evaders"]),
+    )
+
+
+def _chart(draft: Draft, column: str) -> str:
+    image = io.BytesIO()
+    with style():
+        figure = by_teams(draft.curve, column, *_CHARTS[column], draft.summary["teams"])
+        figure.savefig(image, format="png", dpi=220)
+    return base64.b64encode(image.getvalue()).decode()
+
+
+def _map(draft: Draft, used: pd.DataFrame, evaders: "pd.Series[float]") -> dict[str, Any]:
+    """Points are whole metres, east and south."""
+    graph = draft.network.graph
+    points = np.round(flat_km(graph.stops["lat"], graph.stops["lon"]) * [1000, -1000])
+    return {
+        "points": points.astype(int).tolist(),
+        "names": graph.stops["name"].tolist(),
+        "busiest": np.argsort(-graph.departures, kind="stable").tolist(),
+        "edges": graph.edges.tolist(),
+        "sites": [
+            {key: site[key] for key in ("site", "name", "lines", "stop")}
+            | {"days": site["days_per_month"], "edges": site["edges"].tolist()}
+            for site in used.to_dict("records")
+        ],
+        "evaders": list(zip(evaders.index.tolist(), evaders.tolist(), strict=True)),
+    }

@@ -1,0 +1,77 @@
+"""The secret behind a roster's draws."""
+
+import datetime as dt
+import hmac
+import json
+import os
+import secrets
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from spotfare._errors import SpotfareError
+from spotfare._io.encoding import decode, read_bytes
+
+_STAMP = {"format": "spotfare-key", "format_version": 1}
+
+
+@dataclass(frozen=True)
+class Periods:
+    """How a balanced roster is cut up. Kept with the key, so that no later roster cuts it anew."""
+
+    start: dt.date
+    days: int
+    """Working days per period."""
+    weekdays: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Key:
+    secret: bytes = field(default_factory=lambda: secrets.token_bytes(32), repr=False)
+    periods: Periods | None = None
+
+    def uniform(self, *labels: object) -> float:
+        """A number in [0, 1) that nobody can work out without the secret, or from other draws."""
+        digest = hmac.digest(self.secret, "/".join(map(str, labels)).encode(), "sha256")
+        return (int.from_bytes(digest[:7]) >> 3) / 2**53
+
+
+def read_key(path: Path) -> Key:
+    text = decode(read_bytes(path), path)
+    try:
+        stored = json.loads(text)
+        secret = bytes.fromhex(stored["secret"])
+        periods = stored["periods"]
+        if periods is not None:
+            start = dt.date.fromisoformat(periods["start"])
+            periods = Periods(start, int(periods["days"]), tuple(periods["weekdays"]))
+        if len(secret) != 32 or any(stored[name] != value for name, value in _STAMP.items()):
+            raise ValueError
+    except (ValueError, KeyError, TypeError):
+        raise SpotfareError(
+            f"{path} is not a roster key that this release can read, and was left alone. "
+            "Restore it, or name another file with --key."
+        ) from None
+    if os.name == "posix" and path.stat().st_mode & 0o077:
+        raise SpotfareError(f"Others can read the key {path}. Run `chmod 600` on it first.")
+    return Key(secret, periods)
+
+
+def write_key(path: Path, key: Key, *, new: bool) -> None:
+    """Readable by its owner alone from the first byte. A new key never replaces a file."""
+    periods: dict[str, Any] | None = key.periods and vars(key.periods)  # type: ignore[assignment]
+    content = {**_STAMP, "secret": key.secret.hex(), "periods": periods}
+    path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    handle, scratch = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    try:
+        with os.fdopen(handle, "w") as file:
+            json.dump(content, file, default=str)
+            file.flush()
+            os.fsync(handle)
+        if new:
+            path.touch(0o600, exist_ok=False)
+        os.replace(scratch, path)
+    finally:
+        Path(scratch).unlink(missing_ok=True)

@@ -1,0 +1,104 @@
+"""A plan's folder: recognising one, and replacing it in one step."""
+
+import ctypes
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from spotfare._errors import SpotfareError
+from spotfare._io.files import StrPath, read_json
+
+FORMAT_VERSION = 1
+STAMP = {"format": "spotfare-plan", "format_version": FORMAT_VERSION}
+TABLES = (
+    "stops", "links", "feed_stops", "minutes", "dwell", "transfers", "demand", "optimised_demand",
+    "paths", "sites", "strategy", "schedule", "simulation", "teams",
+)  # fmt: skip
+FILES = (
+    *(f"{name}.parquet" for name in TABLES),
+    "strategy.csv", "unused_demand.csv", "strategy.geojson", "report.html", "summary.json",
+)  # fmt: skip
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    try:
+        summary = read_json(folder / "summary.json")
+    except (OSError, ValueError):
+        summary = None
+    if not isinstance(summary, dict) or summary.get("format") != STAMP["format"]:
+        raise SpotfareError(f"{folder} is not a plan: it has no summary.json from `spotfare plan`.")
+    if summary.get("format_version") != FORMAT_VERSION:
+        raise SpotfareError(
+            f"{folder} is a plan of format {summary.get('format_version')}, and this release "
+            f"reads format {FORMAT_VERSION}. Upgrade spotfare."
+        )
+    return summary
+
+
+def check_destination(out: StrPath) -> Path:
+    """Where a plan may go: nowhere yet, an empty folder, or an earlier plan."""
+    folder = Path(out).resolve()
+    if Path.cwd().is_relative_to(folder):
+        raise SpotfareError(f"{out} holds the current folder. Give the plan a folder of its own.")
+    nearest = next(path for path in (folder, *folder.parents) if path.exists())
+    if not nearest.is_dir():
+        raise SpotfareError(
+            f"{nearest} is a file, not a folder. Choose another place for the plan."
+        )
+    if not os.access(folder.parent if nearest == folder else nearest, os.W_OK):
+        raise SpotfareError(f"There is no permission to write {out}. Choose another folder.")
+    if nearest == folder and any(folder.iterdir()):
+        try:
+            read_summary(Path(out))
+        except SpotfareError as error:
+            raise SpotfareError(f"{error} It was left alone; choose another folder.") from None
+    return folder
+
+
+def save(files: Mapping[str, bytes], out: StrPath) -> None:
+    """Whatever else the user keeps in an earlier plan's folder stays there."""
+    folder = check_destination(out)
+    scratch = folder.with_name(f".{folder.name}.{secrets.token_hex(4)}.partial")
+    try:
+        if folder.exists():
+            shutil.copytree(
+                folder,
+                scratch,
+                symlinks=True,
+                ignore=lambda at, _: files.keys() if Path(at) == folder else (),
+            )
+        scratch.mkdir(parents=True, exist_ok=True)
+        for name, content in files.items():
+            with (scratch / name).open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        if folder.exists():
+            _exchange(scratch, folder)
+        else:
+            scratch.rename(folder)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _exchange(new: Path, old: Path) -> None:
+    """Swap two folders: in one step where the system can, else in a way that can be undone."""
+    names = (os.fsencode(new), os.fsencode(old))
+    here = -100
+    swap = 2
+    libc = ctypes.CDLL(None) if sys.platform != "win32" else None
+    if (linux := getattr(libc, "renameat2", None)) and not linux(
+        here, names[0], here, names[1], swap
+    ):
+        return
+    aside = new.with_suffix(".earlier")
+    try:
+        old.rename(aside)
+        new.rename(old)
+    finally:
+        if aside.exists():
+            aside.rename(new if old.exists() else old)

@@ -1,0 +1,64 @@
+"""A draft as the files of a plan."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from spotfare._io.files import write_json, write_text
+from spotfare._io.parquet import write_frame
+from spotfare._io.spreadsheet import write_csv
+from spotfare.planning.make import Draft
+from spotfare.planning.report import plan_report
+from spotfare.planning.store import STAMP
+
+_ADDED = ["probability", "days_per_month"]
+
+
+def write_plan(draft: Draft, folder: Path) -> None:
+    graph = draft.network.graph
+    times = draft.network.times
+    travellers = draft.travellers
+    tables = {
+        "stops": graph.stops,
+        "links": graph.links,
+        "feed_stops": draft.network.known_stops(),
+        "minutes": times.minutes,
+        "dwell": times.dwell,
+        "transfers": times.transfers,
+        "demand": draft.demand,
+        "optimised_demand": travellers.optimised.demand,
+        "sites": draft.sites.drop(columns=_ADDED),
+        "strategy": draft.sites[["site", "probability"]],
+        "simulation": draft.simulation,
+        "teams": draft.curve,
+    }
+    for name, table in tables.items():
+        write_frame(folder / f"{name}.parquet", table)
+    travellers.reported.paths.write(folder / "paths.parquet")
+    draft.schedule.mixture.write(folder / "schedule.parquet")
+    used = draft.sites.loc[draft.sites["probability"] > 0]
+    used = used.sort_values("probability", ascending=False, kind="stable")
+    listed = used[["site", "name", "lines", *_ADDED, "lat", "lon"]]
+    write_csv(folder / "strategy.csv", listed.round(6))
+    write_csv(folder / "unused_demand.csv", travellers.left_out)
+    write_json(folder / "strategy.geojson", _geojson(draft, used))
+    write_text(folder / "report.html", plan_report(draft, used))
+    write_json(folder / "summary.json", STAMP | draft.summary)
+
+
+def _geojson(draft: Draft, used: pd.DataFrame) -> dict[str, Any]:
+    graph = draft.network.graph
+    segments = graph.stops[["lon", "lat"]].to_numpy().round(6)[graph.edges]
+    features = []
+    for site in used.to_dict("records"):
+        lines = segments[site["edges"]].tolist()
+        kind: tuple[str, Any] = ("MultiLineString", lines)
+        if not lines:
+            kind = ("Point", [round(site["lon"], 6), round(site["lat"], 6)])
+        elif len(lines) == 1 and site["stop"] < 0:
+            kind = ("LineString", lines[0])
+        geometry = dict(zip(("type", "coordinates"), kind, strict=True))
+        properties = {key: site[key] for key in ("site", "name", "lines", *_ADDED, "exposure")}
+        features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+    return {"type": "FeatureCollection", "features": features}

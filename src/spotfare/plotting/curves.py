@@ -1,0 +1,90 @@
+"""Figures against the number of teams, and against days."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from spotfare._io.arguments import one_of
+from spotfare.plotting import style
+
+if TYPE_CHECKING:
+    from spotfare.model.strategy import Strategy
+
+_SIZE = (6.5, 4.0)
+_FIGURES = {
+    "evasion_pct": style.EVASION,
+    "inspection_pct": "Inspected (% of passengers)",
+    "revenue": "Opportunists' payments",
+    "bound": "Bound on the opportunists' payments",
+    "gap_pct": "Gap to the proved bound (%)",
+    "zero_sites_pct": "Sites never inspected (%)",
+}
+
+
+def plot_by_teams(
+    strategies: Iterable["Strategy"],
+    figure: str = "evasion_pct",
+    *,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """One figure of some strategies, against their numbers of teams.
+
+    Parameters
+    ----------
+    strategies
+        As from `game.solve(n) for n in range(11)`.
+    figure
+        evasion_pct, inspection_pct, revenue, bound, gap_pct or zero_sites_pct.
+    label
+        Names the curve in a legend.
+    ax
+        Where to draw. Each call adds a curve.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    figure = one_of("figure", figure, _FIGURES)
+    points = sorted((strategy.teams, getattr(strategy, figure)) for strategy in strategies)
+    ax = style.axes_or_new(ax, _SIZE)
+    ax.plot(*zip(*points, strict=True), marker="o", label=label)
+    return _finished(ax, style.TEAMS, _FIGURES[figure], label)
+
+
+def plot_simulation(
+    days: pd.DataFrame, *, label: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """Evasion day by day: the mean of the replications, and their range.
+
+    Parameters
+    ----------
+    days
+        From `Schedule.simulate`.
+    label
+        Names the curve in a legend.
+    ax
+        Where to draw. Each call adds a curve.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    by_day = days.groupby("day")["evasion_pct"].agg(["mean", "min", "max"])
+    ax = style.axes_or_new(ax, _SIZE)
+    (line,) = ax.plot(by_day["mean"], label=label)
+    colour = line.get_color()
+    ax.fill_between(by_day.index, by_day["min"], by_day["max"], color=colour, alpha=0.18, lw=0)
+    return _finished(ax, "Days of inspections", style.EVASION, label)
+
+
+def _finished(ax: Axes, across: str, up: str, label: str | None) -> Axes:
+    ax.set(xlabel=across, ylabel=up)
+    style.whole_ticks(ax)
+    style.from_zero(ax)
+    if label:
+        for text in ax.legend().get_texts():
+            text.set_parse_math(False)
+    return ax

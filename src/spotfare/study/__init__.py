@@ -1,0 +1,1 @@
+"""The paper's study: its settings, one function per stage, its tables and its report."""

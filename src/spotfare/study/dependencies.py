@@ -1,0 +1,85 @@
+"""Each stage's own settings, and the stage that it builds on.
+
+A stage reruns when its own settings change. A scenario shares a stage whose settings, and those
+of every stage before it, are the same.
+"""
+
+from typing import Any
+
+from spotfare.model.settings import SolverChoice
+from spotfare.sites.catalogue import BUILT_IN, label, own_arguments
+
+BUILDS_ON: dict[str, tuple[str, ...]] = {
+    "network": (),
+    "times": ("network",),
+    "demand": ("network",),
+    "paths": ("times",),
+    "sites": ("paths",),
+    "strategy": ("sites", "demand"),
+    "schedule": ("strategy",),
+    "simulation": ("schedule",),
+    "comparison": ("sites", "demand"),
+}
+UNUSED_CODE = {
+    "network": ("_kernels", "network/quickest.py"),  # it asks only whether a journey exists
+    "strategy": ("schedule", "model/schedule.py"),
+    "schedule": ("schedule/simulation.py", "schedule/draws.py"),
+}
+"""Code that a stage imports but that cannot change its results, so that an edit reruns nothing."""
+
+
+def own_settings(stage: str, config: dict[str, Any], site_type: str = "") -> dict[str, Any]:
+    """`site_type` is a name as the settings give it."""
+    seed = {"seed": config["seed"]}
+    fares = {"fares": config["fares"]}
+    solver = SolverChoice(**config["solver"]).arguments()
+    seeks_revenue = config["objective"] == "revenue"
+    match stage:
+        case "network":
+            return _network(config["network"], config["demand"])
+        case "paths":
+            return dict(config["paths"])
+        case "times":
+            return seed | dict(config["travel"])
+        case "demand":
+            return seed | {
+                key: config["demand"][key] for key in ("passengers", "opportunist_share")
+            }
+        case "sites":
+            return seed | _sites(config["sites"], site_type)
+        case "strategy":
+            margin = 0 if seeks_revenue else config["margin"]
+            return fares | {
+                "choice": {**solver, "objective": config["objective"], "margin": margin}
+            }
+        case "schedule":
+            method = config["schedule"]["method"] if seeks_revenue else "systematic"
+            return fares | {"tolerance": solver["tolerance"], "method": method}
+        case "simulation":
+            return seed | fares | dict(config["simulation"])
+        case "comparison":
+            draws = {key: config["comparison"][key] for key in ("days", "replications")}
+            return seed | fares | draws | {"solver": solver, "margin": config["margin"]}
+    raise KeyError(stage)
+
+
+def all_settings(stage: str, config: dict[str, Any], site_type: str = "") -> list[Any]:
+    earlier = [all_settings(before, config, site_type) for before in BUILDS_ON[stage]]
+    return [own_settings(stage, config, site_type), *earlier]
+
+
+def _network(network: dict[str, Any], demand: dict[str, Any]) -> dict[str, Any]:
+    """Tables take the place of the feed and all its settings."""
+    tables = {key: network[key] for key in ("stops", "links")}
+    settings = tables if tables["stops"] else {k: v for k, v in network.items() if k not in tables}
+    if demand["file"]:
+        settings["demand"] = {key: demand[key] for key in ("file", "decimal", "skip_unusable")}
+    return settings
+
+
+def _sites(sites: dict[str, Any], name: str) -> dict[str, Any]:
+    if name not in BUILT_IN:
+        arguments = sites["options"].get(label(name).lower(), {})
+        return {"type": name, "arguments": arguments, "runs_own_code": True}
+    arguments = {"buses_counted": sites["buses_counted"][name], **own_arguments(name, sites)}
+    return {"type": name, "arguments": arguments, "checks": sites["checks"]}

@@ -1,0 +1,1 @@
+"""The study's figures, numbered as in the paper."""

@@ -1,0 +1,96 @@
+"""Maps of the network, a strategy and its likeliest allocations (Figures 7 and 15 to 18)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from spotfare._io.formats import number
+from spotfare._io.words import count, team_choice
+from spotfare.plotting import maps, style
+from spotfare.plotting.basemap import Basemap
+from spotfare.sites.catalogue import plural
+from spotfare.study import paper
+
+_LIKELIEST = 4  # as many as the paper shows
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The cell that a map shows."""
+
+    base: Basemap
+    sites: pd.DataFrame
+    figures: "pd.Series[float]"
+    """Its row of the summary."""
+    fewest: "pd.Series[float]"
+    """Its site type's row of the table of the fewest teams."""
+    published: paper.Published | None
+    named_stops: int
+
+    def title(self, subject: str) -> str:
+        fewest = self.fewest
+        teams = team_choice(int(fewest["teams"]), bool(fewest["reached"]), fewest["target_pct"])
+        site_types = plural(str(fewest["site_type"]))
+        return f"{site_types}: {subject}\nInstance {self.figures['instance']}, {teams}"
+
+
+def network_map(base: Basemap, named_stops: int, published: bool) -> Figure:
+    def size(counts: dict[str, int]) -> str:
+        return ", ".join(count(counts[f"{noun}s"], noun) for noun in ("stop", "edge", "line"))
+
+    figure, (ax,) = style.panels(f"The network: {size(base.graph.size())}", size=maps.SIZE)
+    maps.draw_network(ax, base)
+    if published:
+        style.footnote(figure, f"The paper's has {size(paper.NETWORK)}.")
+    maps.name_stops(ax, base, named_stops)
+    return figure
+
+
+def strategy_map(cell: Cell, strategy: pd.DataFrame) -> Figure:
+    figure, (ax,) = style.panels(cell.title("the strategy"), size=maps.SIZE)
+    probability = strategy["probability"].to_numpy()
+    maps.draw_strategy(ax, cell.base, cell.sites, probability)
+    ours = cell.figures
+    notes = [
+        f"{np.count_nonzero(probability):,} of {count(len(cell.sites), 'site')} are in use. "
+        + _rates(ours["evasion_pct"], ours["inspection_pct"], ours["zero_sites_pct"])
+    ]
+    if theirs := cell.published:
+        example = theirs.example
+        rates = _rates(example.evasion_pct, example.inspection_pct, example.zero_sites_pct)
+        notes.append(f"The paper's example, with {count(theirs.fewest_teams, 'team')}: {rates}")
+    if (maps.is_circle(cell.sites) & (cell.sites["edges"].map(len) > 0)).any():
+        notes.append("A circle marks a site's stop. Darker streets lie within a site in use.")
+    style.footnote(figure, "\n".join(notes))
+    maps.name_stops(ax, cell.base, cell.named_stops)
+    return figure
+
+
+def allocation_maps(cell: Cell, schedule: pd.DataFrame) -> Figure:
+    likeliest = schedule.loc[schedule["probability"] > 0].nlargest(_LIKELIEST, "probability")
+    columns = min(2, len(likeliest))
+    rows = 1 + (len(likeliest) > 2)
+    title = cell.title("the likeliest allocations")
+    figure, axes = style.panels(title, columns, rows, size=(9.6, 0.9 + 4.6 * rows))
+    for ax in axes[len(likeliest) :]:
+        ax.remove()
+    axes = axes[: len(likeliest)]
+    for ax, staffed, chance in zip(axes, likeliest["sites"], likeliest["probability"], strict=True):
+        maps.draw_allocation(ax, cell.base, cell.sites, staffed, chance)
+    note = "Each circle is one team, and its site has its colour."
+    if theirs := cell.published:
+        shares = ", ".join(f"{share:.1f}%" for share in theirs.example.likeliest_pct)
+        note += f" In the paper's example, with {count(theirs.fewest_teams, 'team')}: {shares}."
+    style.footnote(figure, note)
+    for ax in axes:
+        maps.name_stops(ax, cell.base, min(cell.named_stops, 4), size=7)
+    return figure
+
+
+def _rates(evasion: float, inspection: float, unused: float) -> str:
+    return (
+        f"{number(evasion)}% evade, {number(inspection)}% are inspected, and {unused:.0f}% of "
+        "sites are never used."
+    )

@@ -1,0 +1,52 @@
+"""How each site type looks in the study's figures, and how the paper's values do."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from spotfare.plotting import style
+from spotfare.sites.catalogue import BUILT_IN, in_order, plural
+from spotfare.study.paper import Published
+
+Paper = Mapping[str, Published]
+"""The published values to show, by site type."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """The rows of one site type. It has the same colour in every figure."""
+
+    site_type: str
+    number: int
+    rows: pd.DataFrame
+
+    @property
+    def label(self) -> str:
+        return plural(self.site_type)
+
+    @property
+    def colour(self) -> str:
+        return style.COLOURS[self.number % len(style.COLOURS)]
+
+    def mark_published(self, ax: Axes, x: ArrayLike, y: ArrayLike, **more: Any) -> None:
+        """Hollow markers, where ours are filled."""
+        marker = style.MARKERS[self.number % len(style.MARKERS)]
+        look = {"markersize": 7, "markerfacecolor": "white", "markeredgecolor": self.colour}
+        label = f"{self.label} in the paper"
+        more = {**look, "label": label, "elinewidth": 0.8, "zorder": 1.9, **more}
+        ax.errorbar(x, y, fmt=marker, color=self.colour, markeredgewidth=1.3, **more)
+
+    def rule_published(self, ax: Axes, level: float, meaning: str) -> None:
+        label = f"{self.label} in the paper, {meaning}: {level:,g}"
+        ax.axhline(level, color=self.colour, linestyle="--", linewidth=1, label=label)
+        ax.update_datalim([(ax.dataLim.x0, level)])
+
+
+def by_site_type(table: pd.DataFrame) -> Iterator[Series]:
+    for number, site_type in enumerate(in_order([*BUILT_IN, *table["site_type"].unique()])):
+        if len(rows := table.loc[table["site_type"] == site_type]):
+            yield Series(site_type, number, rows)

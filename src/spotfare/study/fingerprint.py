@@ -1,0 +1,103 @@
+"""Digests of what Snakemake cannot see change: imported modules, and the content of inputs."""
+
+import ast
+import hashlib
+import inspect
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+from spotfare.sites.catalogue import BUILT_IN, site_class
+from spotfare.study.dependencies import UNUSED_CODE
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+@cache
+def stage_digest(stage: str) -> str:
+    """Covers the stage's module, all that it imports from spotfare, and any page's templates."""
+    unused = [_PACKAGE / name for name in UNUSED_CODE.get(stage, ())]
+    files = _sources([_PACKAGE / f"study/stages/{stage}.py"], [_PACKAGE], unused)
+    if _PACKAGE / "_io/pages.py" in files:
+        files |= {*_PACKAGE.glob("_io/templates/*"), *_PACKAGE.glob("study/templates/*")}
+    return _digest(sorted(files))
+
+
+@cache
+def site_type_digest(name: str) -> str:
+    """Covers a site type's class, its bases, and what they import from their own project.
+
+    A project is a class's top-level package and, unless that is installed, the folder it lies in.
+    """
+    if name in BUILT_IN:  # no need to import it
+        module = BUILT_IN[name].partition(":")[0]
+        return _digest(sorted(_sources(_module_files(module, _PACKAGE.parent), [_PACKAGE])))
+    files = set(_PACKAGE.glob("sites/*.py"))
+    for kind in site_class(name).__mro__:
+        top = kind.__module__.partition(".")[0]
+        if top not in sys.stdlib_module_names and top != "spotfare":
+            files |= _sources([Path(inspect.getfile(kind)).resolve()], _project(top))
+    return _digest(sorted(files))
+
+
+def content_digest(path: Path) -> str:
+    """Of a file, or of all the files in a folder."""
+    return _digest(sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path])
+
+
+def _project(top: str) -> list[Path]:
+    """The top-level packages and modules whose edits count for this one."""
+    module = sys.modules[top]
+    places = getattr(module, "__path__", None) or [inspect.getfile(module)]
+    own = [Path(place).resolve() for place in places]
+    if own[0].parent == Path(sysconfig.get_path("purelib")).resolve():
+        return own
+    return sorted(own[0].parent.iterdir())
+
+
+def _sources(start: Iterable[Path], tops: list[Path], unused: Iterable[Path] = ()) -> set[Path]:
+    """These files and all that they import from some top-level packages, directly or not."""
+    found = set(start)
+    waiting = list(found)
+    folder = tops[0].parent
+    while waiting:
+        for name in _imports(waiting.pop(), folder):
+            for file in _module_files(name, folder):
+                inside = any(file.is_relative_to(top) for top in tops)
+                if inside and file not in found and not any(map(file.is_relative_to, unused)):
+                    found.add(file)
+                    waiting.append(file)
+    return found
+
+
+@cache
+def _module_files(name: str, folder: Path) -> list[Path]:
+    path = folder.joinpath(*name.split("."))
+    return [f for f in (path.parent / f"{path.name}.py", path / "__init__.py") if f.is_file()]
+
+
+@cache
+def _imports(file: Path, folder: Path) -> list[str]:
+    """Every dotted name that an import in the file could mean. `folder` holds its package."""
+
+    def names(node: ast.AST) -> Iterator[str]:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            above = file.relative_to(folder).parts[: -node.level] if node.level else ()
+            module = ".".join(filter(None, [*above, node.module]))
+            yield from (module, *(f"{module}.{alias.name}" for alias in node.names))
+
+    if file.suffix != ".py":  # a compiled module
+        return []
+    return [name for node in ast.walk(ast.parse(file.read_bytes())) for name in names(node)]
+
+
+def _digest(files: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for file in files:
+        with file.open("rb") as stream:
+            digest.update(hashlib.file_digest(stream, "sha256").digest())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,118 @@
+"""The study's report, with its findings put into words."""
+
+import base64
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from spotfare._io.files import read_json
+from spotfare._io.formats import number
+from spotfare._io.pages import render
+from spotfare._io.words import count
+from spotfare.sites.catalogue import plural
+from spotfare.study.paper import FIGURE_NUMBERS, PUBLISHED, TARGET_PCT
+from spotfare.study.tables.findings import days_to, fewest_teams, shown_cells
+
+_CAPTIONS = {
+    "evasion_inspection": "Evasion and inspection rates at steady state",
+    "simulation": "Evasion when passengers judge by the days that they have seen",
+    "network": "The network and its busiest stops",
+    "allocation_probability": "How much probability the likeliest allocations hold",
+    "zero_sites": "The share of sites that a strategy never uses",
+    "optimality_gap": "How far revenue can be from the best possible",
+    "efficiency": "Useful allocations as a share of those generated",
+    "cpu_times": "Solving time, without a job's start-up",
+    "scenarios": "Each scenario beside the base study",
+    "allocations": "Generated and useful allocations (the paper's Table 2)",
+    "fewest_teams": "The fewest teams for the target",
+    "published": "The paper's figures beside this run's",
+}
+_MAP_CAPTIONS = {"strategy": "how often each is inspected", "allocations": "the likeliest days"}
+
+
+def study_report(files: Mapping[str, Any], settings: Mapping[str, Any]) -> str:
+    summary = pd.read_csv(files["summary"])
+    daily = pd.read_parquet(files["daily"])
+    figures = [
+        (_caption(path.stem), base64.b64encode(path.read_bytes()).decode())
+        for path in map(Path, files["figures"])
+    ]
+    tables = {
+        _CAPTIONS[path.stem]: pd.read_csv(path, converters={"scenario": str})
+        for path in map(Path, files["tables"])
+    }
+    return render(
+        "spotfare.study",
+        "study.html",
+        facts=read_json(files["facts"]),
+        findings=[
+            *findings(summary, daily, settings["study"]["target_evasion_pct"]),
+            *(against_the_paper(summary) if settings["published"] else ()),
+        ],
+        figures=figures,
+        tables=tables,
+        settings=settings["study"],
+        settings_text=yaml.safe_dump(
+            settings["study"], sort_keys=False, default_flow_style=None, allow_unicode=True
+        ),
+    )
+
+
+def _caption(name: str) -> str:
+    kind, _, site_type = name.partition("_")
+    text = _CAPTIONS.get(name) or f"{plural(site_type)}: {_MAP_CAPTIONS[kind]}"
+    return text + (
+        f" (the paper's Figure {FIGURE_NUMBERS[name]})." if name in FIGURE_NUMBERS else "."
+    )
+
+
+def findings(summary: pd.DataFrame, daily: pd.DataFrame, target_pct: float) -> Iterator[str]:
+    if len(idle := summary.loc[summary["teams"] == 0]):
+        yield f"With no teams, {number(idle['evasion_pct'].mean())}% of passengers evade."
+    fewest = fewest_teams(summary, target_pct)
+    for row in fewest.to_dict("records"):
+        own = fewest.loc[fewest["site_type"] == row["site_type"]]
+        cells = shown_cells(summary, own)
+        days = shown_cells(daily, own)
+        teams = count(row["teams"], "team")
+        last = days["day"].max()
+        outcome = (
+            f"the smallest count run that meets the {target_pct:g}% target is {teams}"
+            if row["reached"]
+            else f"no count run meets the {target_pct:g}% target. The largest is {teams}"
+        )
+        day = days_to(days, target_pct)
+        at_end = days["evasion_pct"][days["day"] == last].mean()
+        meets = f"first meets the target on day {day}" if day else "has not met the target by then"
+        yield (
+            f"{plural(row['site_type'])}: {outcome}: {number(row['evasion_pct'])}% evade and "
+            f"{number(row['inspection_pct'])}% are inspected. The schedule itself gives "
+            f"{number(cells['schedule_evasion_pct'].mean())}% by the paper's formula and "
+            f"{number(cells['true_evasion_pct'].mean())}% when its sites count as correlated. "
+            f"Drawn day by day, evasion is {number(at_end)}% on day {last}, and {meets}."
+        )
+    proved = (1 - summary["relaxed_revenue"] / summary["bound"]).fillna(0).max()
+    yield (
+        f"Over {count(len(summary), 'cell')}, every relaxation is proved to {max(proved, 0):.1e} "
+        f"or better, and no strategy's revenue is more than {number(summary['gap_pct'].max())}% "
+        f"from its bound. The slowest strategy took {summary['strategy_seconds'].max():.1f} s of "
+        f"CPU time and the slowest schedule {summary['schedule_seconds'].max():.1f} s."
+    )
+
+
+def against_the_paper(summary: pd.DataFrame) -> Iterator[str]:
+    """Whether the site types rank as in the paper, if every count that could decide it was run."""
+    fewest = fewest_teams(summary, TARGET_PCT).set_index("site_type")
+    ours = fewest["teams"][fewest["reached"] & (fewest["teams"] - 1).isin(summary["teams"])]
+    if PUBLISHED.keys() <= set(ours.index):
+        better, worse = sorted(PUBLISHED, key=lambda name: PUBLISHED[name].fewest_teams)
+        verdict = "reproduced" if ours[better] < ours[worse] else "not reproduced"
+        yield (
+            f"The paper's finding that {better}s need fewer teams than {worse}s for "
+            f"{TARGET_PCT:g}% evasion ({PUBLISHED[better].fewest_teams} against "
+            f"{PUBLISHED[worse].fewest_teams}) is {verdict}: here they need {ours[better]} and "
+            f"{ours[worse]}."
+        )

@@ -1,0 +1,9 @@
+"""The study's report."""
+
+from spotfare._io.files import write_text
+from spotfare.study.job import Job
+from spotfare.study.report import study_report
+
+
+def run(job: Job) -> None:
+    write_text(job.output["page"], study_report(job.input, job.settings))

@@ -1,0 +1,10 @@
+"""The figures of all cells in one table."""
+
+from spotfare._io.files import write_text
+from spotfare.study.job import Job
+from spotfare.study.tables.collect import summary
+
+
+def run(job: Job) -> None:
+    table = summary(job.settings["cells"], job.input["strategies"], job.input["schedules"])
+    write_text(job.output["table"], table.to_csv(index=False))

@@ -1,0 +1,49 @@
+"""The results of many cells in one table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from spotfare._io.files import read_json
+
+CELL = ["instance", "site_type", "teams"]
+_FIRST = [
+    *CELL, "bound", "revenue", "gap_pct", "evasion_pct", "inspection_pct", "zero_sites_pct",
+    "generated", "useful", "strategy_seconds", "schedule_seconds",
+]  # fmt: skip
+Cells = Sequence[Mapping[str, Any]]
+
+
+def _key(cell: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: cell[name] for name in CELL}
+
+
+def summary(cells: Cells, strategies: Sequence[str], schedules: Sequence[str]) -> pd.DataFrame:
+    table = pd.DataFrame(
+        _key(cell) | read_json(strategy) | read_json(schedule)
+        for cell, strategy, schedule in zip(cells, strategies, schedules, strict=True)
+    )
+    return table[[*_FIRST, *(name for name in table.columns if name not in _FIRST)]]
+
+
+def daily_evasion(cells: Cells, simulations: Sequence[str]) -> pd.DataFrame:
+    means = [
+        pd.read_parquet(file).groupby("day")[["evasion_pct"]].mean().assign(**_key(cell))
+        for cell, file in zip(cells, simulations, strict=True)
+    ]
+    return pd.concat(means).reset_index()[[*CELL, "day", "evasion_pct"]]
+
+
+def comparison(cells: Cells, files: Sequence[str]) -> pd.DataFrame:
+    table = pd.DataFrame(
+        _key(cell) | record
+        for cell, file in zip(cells, files, strict=True)
+        for record in read_json(file)
+    )
+    return table.astype({"days": "Int64"})
+
+
+def by_scenario(names: Sequence[str], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    named = [table.assign(scenario=name) for name, table in zip(names, tables, strict=True)]
+    return pd.concat(named, ignore_index=True)

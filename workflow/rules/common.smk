@@ -1,0 +1,119 @@
+# Checks the configuration, and defines what every rule file uses.
+
+import re
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+from spotfare._errors import SpotfareError
+from spotfare._memory import machine_megabytes
+from spotfare.sites.catalogue import label
+from spotfare.study.fingerprint import stage_digest
+from spotfare.study.home import workflow_home
+from spotfare.study.layout import BASE, Study
+
+INSTANCE = "{root}/instances/{instance}"
+SITES = INSTANCE + "/{site_type}"
+CELL = SITES + "/n{teams}"
+IMPORTED = not workflow.modifier.is_main_snakefile()
+
+
+def refuse(error):
+    print(f"spotfare: {error}", file=sys.stderr)
+    sys.exit(2)
+
+
+def home():
+    """The checkout that holds these rules. Rules fetched from afar use the installed package's."""
+    checkout = Path(str(workflow.current_basedir.get_path_or_uri(secret_free=True))).parents[1]
+    return checkout if (checkout / "resources").is_dir() else workflow_home()
+
+
+try:
+    study = Study(home(), config, Path(".snakemake/spotfare"), IMPORTED)
+except SpotfareError as error:
+    refuse(error)
+
+
+def jobs_run_here():
+    """`--jobs` beside `--cores` is still a local run. Only the executor tells, after parsing."""
+    if not workflow.is_main_process or workflow.execution_settings is None:
+        return False
+    if workflow.resource_settings.nodes is None:
+        return True
+    if workflow.dryrun or workflow.touch:  # the one trace that a cluster's executor then leaves
+        return not workflow.execution_settings.use_threads
+    return workflow.local_exec
+
+
+@cache
+def check_memory():
+    """Called as the jobs are planned. A cluster's nodes may be larger than this machine."""
+    if jobs_run_here():
+        given = workflow.global_resources.get("mem_mb")
+        memory = given.value if given and given.value else int(0.9 * machine_megabytes())
+        try:
+            study.check_memory(memory)
+        except SpotfareError as error:
+            refuse(error)
+        if not IMPORTED:
+            workflow.register_resource("mem_mb", memory)  # jobs that run together must fit too
+
+
+wildcard_constraints:
+    root="|".join(map(re.escape, study.settings)),
+    instance=r"0|[1-9]\d*",
+    teams=r"0|[1-9]\d*",
+    site_type="|".join(study.site_types),
+
+
+onstart:
+    subprocess.run([sys.executable, "-m", "spotfare.study.warm"], check=True)
+
+
+def on_cluster(group):
+    """A local run ignores groups, but its dry run would spend seconds on forming them."""
+    local = workflow.is_main_process and workflow.resource_settings.nodes is None
+    return None if local else group
+
+
+def made_by(stage, **names):
+    """Inputs from an earlier stage, wherever that stage is shared from."""
+    return {
+        key: lambda w, name=name: study.file(stage, name, dict(w.items()))
+        for key, name in names.items()
+    }
+
+
+def stage_params(stage, settings=None):
+    """Snakemake reruns a job when a plain dict or string in its params changes."""
+    if settings is None:
+        settings = lambda w: study.own_settings(stage, dict(w.items()))
+    return {"stage": stage, "settings": settings, "code": stage_digest(stage)}
+
+
+def stage_resources(stage):
+    return {
+        "mem_mb": lambda w: study.megabytes(stage, w.root),
+        "runtime": lambda w: study.minutes(stage, w.root),
+    }
+
+
+def stage_threads(wildcards):
+    return study.threads(wildcards.root)
+
+
+NETWORK = made_by("network", stops="stops.parquet", links="links.parquet")
+PAIRS = made_by("network", pairs="pairs.parquet")
+TIMES = made_by(
+    "times",
+    minutes="minutes.parquet",
+    dwell="dwell.parquet",
+    transfers="transfers.parquet",
+)
+GAME = {
+    **made_by("sites", sites="sites.parquet", rows="rows.bin", quickest="quickest_rows.bin"),
+    **made_by("demand", demand="demand.parquet"),
+}
+LIGHT = {"mem_mb": 700, "runtime": 2}

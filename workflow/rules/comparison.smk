@@ -1,0 +1,43 @@
+rule compare:
+    """Five ways to place the teams of one cell."""
+    input:
+        **GAME,
+    output:
+        comparison=CELL + "/comparison.json",
+    log:
+        "{root}/logs/comparison/{instance}-{site_type}-n{teams}.log",
+    group:
+        on_cluster("cells")
+    threads: stage_threads
+    resources:
+        **stage_resources("comparison"),
+    params:
+        **stage_params("comparison"),
+    script:
+        "../scripts/stage.py"
+
+
+COMPARED = list(study.cells(teams=study.base.comparison.teams))
+
+
+rule comparison_table:
+    input:
+        comparisons=[study.file("comparison", "comparison.json", cell) for cell in COMPARED],
+    output:
+        table="results/tables/comparison.csv",
+    log:
+        "results/logs/comparison_table.log",
+    group:
+        on_cluster("report")
+    resources:
+        **LIGHT,
+    params:
+        **stage_params("comparison_table", {"cells": COMPARED}),
+    script:
+        "../scripts/stage.py"
+
+
+rule comparison:
+    """Outside the default target: `snakemake --cores 8 comparison`."""
+    input:
+        "results/figures/comparison.png",

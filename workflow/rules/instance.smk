@@ -1,0 +1,36 @@
+rule times:
+    """Random minutes per link, dwell and transfer."""
+    input:
+        **NETWORK,
+    output:
+        minutes=INSTANCE + "/minutes.parquet",
+        dwell=INSTANCE + "/dwell.parquet",
+        transfers=INSTANCE + "/transfers.parquet",
+    log:
+        "{root}/logs/times/{instance}.log",
+    group:
+        on_cluster("prepare")
+    resources:
+        **stage_resources("times"),
+    params:
+        **stage_params("times"),
+    script:
+        "../scripts/stage.py"
+
+
+rule demand:
+    """Passengers per type: random, unless a demand file gives them."""
+    input:
+        **PAIRS,
+    output:
+        demand=INSTANCE + "/demand.parquet",
+    log:
+        "{root}/logs/demand/{instance}.log",
+    group:
+        on_cluster("prepare")
+    resources:
+        **stage_resources("demand"),
+    params:
+        **stage_params("demand"),
+    script:
+        "../scripts/stage.py"

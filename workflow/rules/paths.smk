@@ -1,0 +1,19 @@
+rule paths:
+    """The k quickest paths of every passenger type."""
+    input:
+        **NETWORK,
+        **TIMES,
+        **PAIRS,
+    output:
+        paths=INSTANCE + "/paths.parquet",
+    log:
+        "{root}/logs/paths/{instance}.log",
+    group:
+        on_cluster("prepare")
+    threads: stage_threads
+    resources:
+        **stage_resources("paths"),
+    params:
+        **stage_params("paths"),
+    script:
+        "../scripts/stage.py"

@@ -1,0 +1,20 @@
+rule html_report:
+    """One file that opens offline."""
+    input:
+        **SUMMARY,
+        **DAILY,
+        **FACTS,
+        figures=expand("results/figures/{figure}.png", figure=FIGURES),
+        tables=expand("results/tables/{table}.csv", table=TABLES),
+    output:
+        page="results/report.html",
+    log:
+        "results/logs/report.log",
+    group:
+        on_cluster("report")
+    resources:
+        **LIGHT,
+    params:
+        **stage_params("html_report", PUBLISHED | {"study": study.base.model_dump(mode="json")}),
+    script:
+        "../scripts/stage.py"

@@ -1,0 +1,19 @@
+rule schedule:
+    """Algorithm 2, or another way from a strategy to daily allocations."""
+    input:
+        **GAME,
+        **made_by("strategy", strategy="strategy.parquet", figures="strategy.json"),
+    output:
+        schedule=CELL + "/schedule.parquet",
+        figures=CELL + "/schedule.json",
+    log:
+        "{root}/logs/schedule/{instance}-{site_type}-n{teams}.log",
+    group:
+        on_cluster("cells")
+    threads: stage_threads
+    resources:
+        **stage_resources("schedule"),
+    params:
+        **stage_params("schedule"),
+    script:
+        "../scripts/stage.py"

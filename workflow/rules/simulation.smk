@@ -1,0 +1,18 @@
+rule simulation:
+    """Monte Carlo draws of one allocation a day."""
+    input:
+        **GAME,
+        **made_by("schedule", schedule="schedule.parquet"),
+    output:
+        simulation=CELL + "/simulation.parquet",
+    log:
+        "{root}/logs/simulation/{instance}-{site_type}-n{teams}.log",
+    group:
+        on_cluster("cells")
+    threads: stage_threads
+    resources:
+        **stage_resources("simulation"),
+    params:
+        **stage_params("simulation"),
+    script:
+        "../scripts/stage.py"

@@ -1,0 +1,18 @@
+rule strategy:
+    """The relaxation and Algorithm 1."""
+    input:
+        **GAME,
+    output:
+        strategy=CELL + "/strategy.parquet",
+        figures=CELL + "/strategy.json",
+    log:
+        "{root}/logs/strategy/{instance}-{site_type}-n{teams}.log",
+    group:
+        on_cluster("cells")
+    threads: stage_threads
+    resources:
+        **stage_resources("strategy"),
+    params:
+        **stage_params("strategy"),
+    script:
+        "../scripts/stage.py"

@@ -1,0 +1,19 @@
+# Every rule of the study, stage by stage.
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+include: "common.smk"
+include: "network.smk"
+include: "instance.smk"
+include: "paths.smk"
+include: "sites.smk"
+include: "strategy.smk"
+include: "schedule.smk"
+include: "simulation.smk"
+include: "tables.smk"
+include: "figures.smk"
+include: "comparison.smk"
+include: "report.smk"

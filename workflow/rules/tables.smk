@@ -1,0 +1,80 @@
+TARGET = {"target_evasion_pct": study.base.target_evasion_pct}
+PUBLISHED = {"published": study.base.figures.published and study.base.is_on_the_papers_city()}
+SUMMARY = {"summary": "results/tables/summary.csv"}
+DAILY = {"daily": "results/tables/daily_evasion.parquet"}
+FACTS = {"facts": "results/network/facts.json"}
+
+# Each table's inputs and settings.
+TABLES = {
+    "allocations": (SUMMARY, PUBLISHED),
+    "fewest_teams": (SUMMARY, TARGET),
+    "published": (SUMMARY | DAILY | FACTS, {}),
+}
+if study.scenarios:
+    SCENARIOS = {
+        "summaries": [f"{root}/tables/summary.csv" for root in study.settings],
+        "dailies": [f"{root}/tables/daily_evasion.parquet" for root in study.settings],
+    }
+    TABLES["scenarios"] = (SCENARIOS, {"names": ["base", *study.scenarios.values()]})
+
+
+rule summary:
+    """One row per instance, site type and team count."""
+    input:
+        strategies=lambda w: study.files("strategy", "strategy.json", w.root),
+        schedules=lambda w: study.files("schedule", "schedule.json", w.root),
+    output:
+        table="{root}/tables/summary.csv",
+    log:
+        "{root}/logs/summary.log",
+    group:
+        on_cluster("report")
+    resources:
+        **LIGHT,
+    params:
+        **stage_params("summary", lambda w: {"cells": list(study.cells(w.root))}),
+    script:
+        "../scripts/stage.py"
+
+
+rule daily_evasion:
+    """Each cell's simulated evasion by day, averaged over its replications."""
+    input:
+        simulations=lambda w: study.files("simulation", "simulation.parquet", w.root),
+    output:
+        table="{root}/tables/daily_evasion.parquet",
+    log:
+        "{root}/logs/daily_evasion.log",
+    group:
+        on_cluster("report")
+    resources:
+        **LIGHT,
+    params:
+        **stage_params("daily_evasion", lambda w: {"cells": list(study.cells(w.root))}),
+    script:
+        "../scripts/stage.py"
+
+
+rule table:
+    input:
+        unpack(lambda w: TABLES[w.table][0]),
+    output:
+        csv=report(
+            "results/tables/{table}.csv",
+            category="Tables",
+            labels={"table": "{table}"},
+        ),
+        md="results/tables/{table}.md",
+        tex="results/tables/{table}.tex",
+    log:
+        "results/logs/table/{table}.log",
+    wildcard_constraints:
+        table="|".join(TABLES),
+    group:
+        on_cluster("report")
+    resources:
+        **LIGHT,
+    params:
+        **stage_params("table", lambda w: TABLES[w.table][1]),
+    script:
+        "../scripts/stage.py"

@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from packaging.requirements import Requirement
 
 import feeds
@@ -20,6 +20,7 @@ settings.register_profile(
     deadline=None,
     database=None,
     max_examples=int(os.environ.get("EXAMPLES", "60")),
+    phases=[Phase.generate] if os.environ.get("NO_SHRINKING") else list(Phase),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")

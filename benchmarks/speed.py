@@ -120,6 +120,13 @@ def main() -> None:
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     compile_kernels()
+    study = workflow(options.folder, options.cores)
+    rules = jobs(options.folder).groupby("rule")
+    print(rules.agg(jobs=("cpu", "size"), cpu=("cpu", "sum"), megabytes=("megabytes", "max")))
+    print(
+        f"The study: {study}, {folder_gigabytes(options.folder / 'results'):.2f} GB of results",
+        flush=True,
+    )
     with ProcessPoolExecutor(options.cores, get_context("spawn"), max_tasks_per_child=1) as pool:
         waiting = [
             pool.submit(compare_cell, site_type, teams, options.limit)
@@ -128,10 +135,6 @@ def main() -> None:
         path_ratio = pool.submit(compare_paths).result()
         cells = pd.DataFrame(cell.result() for cell in waiting).set_index(["sites", "teams"])
     print(cells.to_string(float_format="{:.7g}".format), flush=True)
-    study = workflow(options.folder, options.cores)
-    rules = jobs(options.folder).groupby("rule")
-    print(rules.agg(jobs=("cpu", "size"), cpu=("cpu", "sum"), megabytes=("megabytes", "max")))
-    print(f"The study: {study}, {folder_gigabytes(options.folder / 'results'):.2f} GB of results")
     print(f"Paths:      {path_ratio:,.0f} times faster")
     # A plain solve that was stopped gives only a lower limit, so it is never mixed with the rest.
     for (site_type, stopped), group in cells.groupby(["sites", cells["optimum"].isna()]):

@@ -155,8 +155,8 @@ def draw_allocation(
         width = 3.5 if len(segments) == 1 else 1.7
         ax.add_collection(LineCollection(list(segments), colors=colour, lw=width, capstyle="round"))
     x, y = base.place(sites["lat"], sites["lon"])[staffed].T
-    ax.scatter(x, y, s=150, color="white", edgecolors="black", linewidths=0.8, zorder=4)
-    ax.scatter(x, y, s=70, color=colours, linewidths=0, zorder=5)
+    ax.scatter(x, y, s=110, color="white", edgecolors="black", linewidths=0.8, zorder=10)
+    ax.scatter(x, y, s=55, color=colours, linewidths=0, zorder=11)
 
 
 def is_circle(sites: pd.DataFrame) -> Array:

@@ -38,13 +38,13 @@ def cpu_times(summary: pd.DataFrame, paper: Paper) -> Figure:
 
 
 def optimality_gap(summary: pd.DataFrame, paper: Paper) -> Figure:
-    figure, (ax,) = style.panels("Optimality gap of the strategy", size=(7.5, 4.4))
+    figure, (ax,) = style.panels("Optimality gap of the strategy", size=(9.5, 4.4))
     label = "Gap to the proved bound (%)"
     for series, theirs in _curves(ax, _with_teams(summary), "gap_pct", label, paper):
         _mark_means(ax, series, theirs, "gap_pct")
         series.rule_published(ax, theirs.maxima["gap_pct"], "largest")
     style.from_zero(ax)
-    _legend(ax, loc="center right")
+    _legend(ax, loc="upper left", bbox_to_anchor=(1, 1))
     return _finished(figure, summary)
 
 
@@ -128,7 +128,7 @@ def _curves(
 def _close_up(ax: Axes, summary: pd.DataFrame, target_pct: float) -> None:
     """Zoom to where the means cross the target, and say where each does."""
     means = summary.groupby(["site_type", "teams"])["evasion_pct"].mean()
-    top = max(_NEAR_TARGET * target_pct, 1.5 * means.groupby("site_type").min().max()) or 1
+    top = max(_NEAR_TARGET * target_pct, 1.5 * means.groupby("site_type").min().min()) or 1
     within = means[means <= top].index.get_level_values("teams")
     ax.set(ylim=(0, top), xlim=(within.min() - 1.2, ax.get_xlim()[1]))
     for place, series in enumerate(by_site_type(summary)):
@@ -136,7 +136,8 @@ def _close_up(ax: Axes, summary: pd.DataFrame, target_pct: float) -> None:
         how = "reached" if fewest["reached"] else "not reached"
         text = f"{series.label}: {how} with {count(fewest['teams'], 'team')}"
         at = (0.98, 0.97 - 0.07 * place)
-        ax.text(*at, text, color=series.colour, ha="right", va="top", transform=ax.transAxes)
+        note = ax.text(*at, text, color=series.colour, ha="right", va="top", transform=ax.transAxes)
+        note.set_bbox({"facecolor": "white", "linewidth": 0, "pad": 1})
 
 
 def _mark_means(ax: Axes, series: Series, theirs: Published, column: str) -> None:
@@ -154,9 +155,9 @@ def _method(summary: pd.DataFrame) -> str:
     return next((words for m, words in _METHODS.items() if methods == {m}), "an unrecorded method")
 
 
-def _legend(ax: Axes, loc: Any) -> None:
+def _legend(ax: Axes, **place: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc=loc, fontsize=8.5)
+        ax.legend(fontsize=8.5, **place)
 
 
 def _finished(figure: Figure, summary: pd.DataFrame, more: str = "") -> Figure:

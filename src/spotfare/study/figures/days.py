@@ -16,7 +16,7 @@ _SIZE = (7.5, 4.6)
 
 
 def simulation(daily: pd.DataFrame, fewest: pd.DataFrame, paper: Paper) -> Figure:
-    figure, (ax,) = style.panels("Evasion as passengers learn the schedule", size=_SIZE)
+    figure, (ax,) = style.panels("Evasion as passengers learn the schedule", size=(7.5, 5.8))
     for series in by_site_type(daily):
         _draw(ax, series, "day", "evasion_pct", fewest, paper)
         if theirs := paper.get(series.site_type):
@@ -25,7 +25,7 @@ def simulation(daily: pd.DataFrame, fewest: pd.DataFrame, paper: Paper) -> Figur
     style.target_line(ax, fewest["target_pct"].iloc[0])
     style.logarithmic(ax)
     ax.set(xlabel="Days of inspections", ylabel=f"{style.EVASION}, log scale")
-    ax.legend(fontsize=8.5)
+    ax.legend(loc="upper left", bbox_to_anchor=(0, -0.14), fontsize=8.5)
     note = " An instance is the mean of its replications."
     style.footnote(figure, style.spread_note(daily) + note)
     return figure

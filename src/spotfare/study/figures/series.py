@@ -35,7 +35,7 @@ class Series:
     def mark_published(self, ax: Axes, x: ArrayLike, y: ArrayLike, **more: Any) -> None:
         """Hollow markers, where ours are filled."""
         marker = style.MARKERS[self.number % len(style.MARKERS)]
-        look = {"markersize": 7, "markerfacecolor": "white", "markeredgecolor": self.colour}
+        look = {"markersize": 8, "markerfacecolor": "none", "markeredgecolor": self.colour}
         label = f"{self.label} in the paper"
         more = {**look, "label": label, "elinewidth": 0.8, "zorder": 1.9, **more}
         ax.errorbar(x, y, fmt=marker, color=self.colour, markeredgewidth=1.3, **more)

@@ -17,11 +17,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-MODEL = ["worked_example", "library", "sites", "relaxation", "evasion_objective", "tables"]
+MODEL = [
+    "worked_example",
+    "library",
+    "spread",
+    "sites",
+    "relaxation",
+    "evasion_objective",
+    "tables",
+]
 SCHEDULE = ["worked_example", "schedule", "generation", "library"]
 TESTS = {
     "game/*.py": MODEL,
-    "model/[gp]*.py": MODEL,
+    "model/[cgp]*.py": MODEL,
     "model/strategy.py": MODEL,
     "model/schedule.py": SCHEDULE,
     "schedule/[gmprs]*.py": SCHEDULE,
@@ -82,7 +90,7 @@ def passes(source: Path, tests: list[str]) -> bool:
     """An error that makes the tests hang is noticed too."""
     files = [f"tests/test_{name}.py" for name in tests]
     call = [sys.executable, "-B", "-m", "pytest", "-xq", "-p", "no:cacheprovider", "-k", SLOW]
-    env = os.environ | {"PYTHONPATH": str(source), "NO_SHRINKING": "1"}
+    env = os.environ | {"PYTHONPATH": str(source), "NO_SHRINKING": "1", "EXAMPLES": "10"}
     try:
         run = subprocess.run([*call, *files], cwd=ROOT, env=env, capture_output=True, timeout=180)
     except subprocess.TimeoutExpired:

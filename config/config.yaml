@@ -44,8 +44,9 @@ sites:
     station: both_directions
   options: {}
 
+spread: 0 # how much opportunists differ
 objective: revenue
-margin: 0.15 # for the evasion objective only
+margin: 0.15 # for the evasion objective with no spread
 
 solver:
   name: highs
@@ -71,5 +72,6 @@ comparison:
   teams: [1, 2, 3, 4, 5, 6, 8, 10]
   days: [30, 90, 150]
   replications: 10
+  spreads: [0, 0.25, 0.5, 1, 2]
 
 scenarios: {}

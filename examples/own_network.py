@@ -10,7 +10,7 @@ It prints:
     3  Market – Hospital         0.14
     4  Campus – Hospital         0.09
     5   Campus – Stadium         0.24
-    Revenue is 436, and no strategy gets above 437.
+    Revenue is 436.5, and no strategy gets above 436.5.
     1.9% are checked. The simulation has 150 days.
 """
 
@@ -49,5 +49,5 @@ days = schedule.simulate(days=150, seed=1)
 
 print(network)
 print(game.sites.assign(probability=strategy.probability)[["name", "probability"]].round(2))
-print(f"Revenue is {strategy.revenue:.0f}, and no strategy gets above {strategy.bound:.0f}.")
+print(f"Revenue is {strategy.revenue:.1f}, and no strategy gets above {strategy.bound:.1f}.")
 print(f"{strategy.inspection_pct:.1f}% are checked. The simulation has {len(days)} days.")

@@ -6,6 +6,7 @@ from math import prod
 import networkx as nx
 import numpy as np
 from scipy.optimize import linprog
+from scipy.stats import lognorm
 
 
 def every_path(network, times, origin, destination):
@@ -29,8 +30,8 @@ def every_path(network, times, origin, destination):
     return found
 
 
-def meetings(toy):
-    """Per type and path, the site of each (site, line) pair that it meets."""
+def meetings(toy, every=False):
+    """Per type and path, the site of each (site, line) pair that it meets. `every`: not just k."""
     links = list(toy.network.links.itertuples())
     held = [set(edges) for edges in toy.sites["edges"]]
 
@@ -42,11 +43,14 @@ def meetings(toy):
         rides = [ride for ride in rides if ride[0].edge >= 0]
         return {(x, r[0].line) for r in rides for x in (r[0].from_stop, r[-1].to_stop)}
 
-    def sites(p):
+    def sites(path):
         pairs = at_stations if toy.site_type == "station" else on_board
-        return [x for x, _ in pairs([links[a] for a in toy.paths.links[p]])]
+        return [x for x, _ in pairs([links[a] for a in path])]
 
-    return [[sites(p) for p in range(*ends)] for ends in pairwise(toy.paths.first)]
+    if every:
+        pairs = zip(toy.paths.origin, toy.paths.destination, strict=True)
+        return [list(map(sites, every_path(toy.network, toy.times, *pair))) for pair in pairs]
+    return [[sites(toy.paths.links[p]) for p in range(*ends)] for ends in pairwise(toy.paths.first)]
 
 
 def path_risk(sites, exposure, probability):
@@ -57,9 +61,15 @@ def least_risk(met, exposure, probability):
     return np.array([min(path_risk(p, exposure, probability) for p in paths) for paths in met])
 
 
+def evading(game, risk):
+    median = game.median or game.ticket / game.fine
+    if game.spread:
+        return lognorm.sf(risk, game.spread, scale=median)
+    return 1.0 * (risk < median * (1 - 1e-6))
+
+
 def evasion_pct(game, risk):
-    evading = risk < game.ticket / game.fine * (1 - 1e-6)
-    return 100 * game.opportunists[evading].sum() / game.passengers.sum()
+    return 100 * (game.opportunists * evading(game, risk)).sum() / game.passengers.sum()
 
 
 def relaxed_revenue(game, met, probability):

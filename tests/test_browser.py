@@ -1,8 +1,13 @@
+import io
 import os
 import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
+
+import feeds
+import spotfare
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no chromium on PATH, and CHROMIUM is not set")
@@ -35,7 +40,7 @@ def middle(page, site):
 
 def test_the_report_and_its_map(page, plan):
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
-    assert "assumed" in page.locator(".flag").first.inner_text()
+    assert "assumed" in page.locator("#board").inner_text()
     sites = plan.table("sites").merge(plan.table("strategy")).query("probability > 0")
     assert sites["name"].str.contains("<script>").any()
     for site in sites.itertuples():
@@ -58,3 +63,24 @@ def test_the_report_and_its_map(page, plan):
     assert page.locator("#map g[opacity]").is_hidden()
     page.check("#show-evaders")
     assert page.locator("#map g[opacity]").is_visible()
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"observed.evasion_pct": 9, "observed.inspection_pct": 0.5}], ids=str
+)
+def test_the_first_page_is_one_sheet_of_a4(tmp_path, settings):
+    """With all that can lengthen it: long names, a target, costs, rules and warnings."""
+    files = feeds.town()
+    for stop in files["stops.txt"]:
+        stop |= {"stop_name": f"{stop['stop_id']} " + "Long name " * 30, "parent_station": "gone"}
+    feed = feeds.write(tmp_path / f"{'feed ' * 40}.zip", files)
+    more = {"team_cost": 100, "fares.currency": "Swiss francs", "rules.off_limits": "site 0"}
+    spotfare.make_plan(feed, target_evasion_pct=3, settings=settings | more).save(tmp_path / "p")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
+        page.goto((tmp_path / "p/report.html").as_uri())
+        sheets = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+    millimetres = [side * 25.4 / 72 for side in sheets[0].mediabox.upper_right]
+    assert millimetres == pytest.approx([210, 297], abs=0.5)
+    assert "such shifts a year" in sheets[0].extract_text()
+    assert sheets[1].extract_text().startswith("In more detail")

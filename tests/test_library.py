@@ -180,7 +180,7 @@ def test_a_forked_child_can_use_threads_again(town):
 
 def test_public_names_have_full_docstrings():
     classes = [sf.Network, sf.Game, sf.Strategy, sf.Schedule]
-    internal = {"solve_within", "day_by_day", "known_stops"}
+    internal = {"solve_within", "day_by_day", "known_stops", "with_median", "with_fewest_evaders"}
     calls = [sf.Game, sf.Site, sf.Edges, sf.Districts, sf.Stations]
     calls += [sf.make_plan, sf.load_plan, sf.make_roster, sf.save_roster]
     calls += [getattr(sf.plotting, name) for name in sf.plotting.__all__]

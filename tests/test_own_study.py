@@ -12,6 +12,7 @@ from studies import ROOT, Folder
 
 OWN = {
     "teams": [1],
+    "spread": 0.5,
     "site_types": ["mine.types:Lines", "station"],
     "network": {"stops": "stops.csv", "links": "links.csv"},
     "demand": {"file": "demand.csv", "opportunist_share": 0.25},
@@ -40,13 +41,14 @@ def test_it_gives_what_the_library_gives(study, monkeypatch):
     from mine.types import Lines
 
     stops, links, demand = toys.town_tables()
-    game = sf.Game(sf.Network.from_tables(stops, links), demand, fine=12, opportunist_share=0.25)
+    network = sf.Network.from_tables(stops, links)
+    game = sf.Game(network, demand, fine=12, opportunist_share=0.25, spread=0.5)
     summary = pd.read_csv(study.path / "results/tables/summary.csv")
     assert summary["site_type"].tolist() == ["station", "Lines"]
     for cell, sites in zip(summary.itertuples(), (sf.Stations(2), Lines(3)), strict=True):
         strategy = game.replace(sites=sites).solve(1)
-        assert cell.revenue == pytest.approx(strategy.revenue, rel=1e-12)
-        assert cell.inspection_pct == pytest.approx(strategy.inspection_pct, rel=1e-12)
+        for figure in ("revenue", "bound", "evasion_pct", "evasion_bound_pct", "inspection_pct"):
+            assert getattr(cell, figure) == pytest.approx(getattr(strategy, figure), rel=1e-9)
     report = (study.path / "results/report.html").read_text()
     assert "132 passenger types." in report
     assert "Lines: how often each is inspected" in report

@@ -58,3 +58,16 @@ def test_a_plan(name, date, settings):
 def test_an_error(name, date, message):
     with pytest.raises(spotfare.SpotfareError, match=message):
         read(name, date)
+
+
+def test_at_real_inspection_rates_each_added_team_lowers_evasion():
+    settings = {
+        "observed": {"evasion_pct": 9, "inspection_pct": 0.5},
+        "fares": {"ticket": 3, "fine": 124, "collected_share": 0.024},
+        "sites.checks": 1,
+        "demand.max_pairs": 4000,
+    }
+    plan = spotfare.make_plan(FEEDS / "cairns.zip", teams=3, date="2014-05-27", settings=settings)
+    assert plan.summary["today"]["evasion_pct"] == pytest.approx(9)
+    assert plan.table("teams")["teams"].tolist() == [0, 1, 2, 3, 4, 6]
+    assert (plan.table("teams")["evasion_pct"].diff().dropna() < 0).all()

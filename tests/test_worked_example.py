@@ -82,3 +82,12 @@ def test_schedule_and_days(game, method):
     days = schedule.day_by_day([np.array([number[1,], number[0,], number[1,]])])
     assert days["evasion_pct"] == pytest.approx([7.5, 10, 17.5])
     assert days["day"].tolist() == [1, 2, 3]
+
+
+def test_only_the_ratio_of_ticket_to_fine_decides_who_evades(game):
+    cheap = game.replace(ticket=0.02, fine=0.08).evaluate([1, 0])
+    assert (cheap.revenue, cheap.evasion_pct) == pytest.approx((0.1, 10))
+
+
+def test_traffic_is_the_share_of_opportunists_who_meet_a_site(game):
+    assert game.core.traffic() == pytest.approx([5 / 9, 6 / 9])

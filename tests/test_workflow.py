@@ -55,6 +55,8 @@ CHANGES = {
     "sites.checks": ([1, 2], SITES),
     "sites.buses_counted.edge": ("both_directions", SITES),
     "sites.buses_counted.district": ("one_direction", SITES),
+    "spread": (1, SOLVED | COMPARED),
+    "comparison.spreads": ([1], COMPARED),
     "objective": ("evasion", SOLVED),
     "margin": (0.3, COMPARED),
     "solver.name": ("gurobi", SOLVED | COMPARED),
@@ -112,12 +114,17 @@ def test_the_results(study):
     assert set(summary["schedule_method"]) == {"column_generation"}
     assert summary["evasion_pct"][1] < summary["evasion_pct"][0]
     assert (
-        len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 13
+        len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 14
     )
     assert r"\toprule" in (results / "tables/allocations.tex").read_text()
     report = (results / "report.html").read_text()
     assert f"With no teams, {summary['evasion_pct'][0]:.3g}% of passengers evade" in report
     assert report.count('src="data:image/png') == report.count("src=") == 12
+    assert (summary["evasion_bound_pct"] <= summary["evasion_pct"]).all()
+    stress = pd.read_csv(results / "tables/stress.csv")
+    as_assumed = stress.query("method == 'revenue' and spread == 0 and routes == 'quickest'")
+    assert as_assumed["evasion_pct"].tolist() == summary["evasion_pct"][[1, 3]].tolist()
+    assert len(stress) == 2 * 3 * 5 * 2
     steady = pd.read_csv(results / "tables/comparison.csv").query(
         "method == 'revenue' and draws == 'steady'"
     )

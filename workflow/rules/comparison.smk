@@ -1,9 +1,12 @@
 rule compare:
-    """Five ways to place the teams of one cell."""
+    """Ways to place the teams of one cell, and how they hold up."""
     input:
         **GAME,
+        **NETWORK,
+        **TIMES,
     output:
         comparison=CELL + "/comparison.json",
+        stress=CELL + "/stress.json",
     log:
         "{root}/logs/comparison/{instance}-{site_type}-n{teams}.log",
     group:
@@ -23,8 +26,10 @@ COMPARED = list(study.cells(teams=study.base.comparison.teams))
 rule comparison_table:
     input:
         comparisons=[study.file("comparison", "comparison.json", cell) for cell in COMPARED],
+        stress=[study.file("comparison", "stress.json", cell) for cell in COMPARED],
     output:
         table="results/tables/comparison.csv",
+        stress="results/tables/stress.csv",
     log:
         "results/logs/comparison_table.log",
     group:
@@ -41,3 +46,4 @@ rule comparison:
     """Outside the default target: `snakemake --cores 8 comparison`."""
     input:
         "results/figures/comparison.png",
+        "results/figures/stress.png",

@@ -37,7 +37,10 @@ FIGURES = {
 }
 if study.scenarios:
     FIGURES["scenarios"] = (SCENARIOS, TABLES["scenarios"][1])
-ANY_FIGURE = FIGURES | {"comparison": ({"table": "results/tables/comparison.csv"}, TARGET)}
+ANY_FIGURE = FIGURES | {
+    "comparison": ({"table": "results/tables/comparison.csv"}, TARGET),
+    "stress": ({"table": "results/tables/stress.csv"}, {"spread": study.base.spread}),
+}
 
 
 rule figure:

@@ -11,10 +11,11 @@ from spotfare.network.gtfs.modes import MODES
 from spotfare.sites.catalogue import BUILT_IN, DEFAULT
 
 _EXAMPLES = """
-  spotfare plan gtfs.zip --teams 6 --out plan
-  spotfare plan gtfs.zip --target-evasion 2 --demand ridership.xlsx --out plan
-  spotfare plan gtfs.zip --teams 4 --sites district --window 07:00-09:00 --out morning
-  spotfare plan gtfs.zip --teams 6 --team-cost 150 --configfile rules.yaml --out plan"""
+  spotfare plan gtfs.zip --teams 6 --spread 1 --out plan
+  spotfare plan gtfs.zip --teams 6 --observed-evasion 8 --observed-inspection 0.5 --out plan
+  spotfare plan gtfs.zip --target-evasion 5 --spread 1 --demand ridership.xlsx --out plan
+  spotfare plan gtfs.zip --teams 4 --spread 1 --sites district --window 07:00-09:00 --out morning
+  spotfare plan gtfs.zip --teams 6 --spread 1 --team-cost 150 --configfile rules.yaml --out plan"""
 
 # flag, setting, placeholder, help
 _SETTINGS = [
@@ -29,9 +30,14 @@ _SETTINGS = [
     ("--opportunists", "demand.opportunist_share", "SHARE", "share who may evade (0.25)"),
     ("--passengers", "demand.passengers", "N", "scale demand to this many in the window"),
     ("--decimal", "demand.decimal", "MARK", "the demand file's decimal mark, if it is unclear"),
+    ("--spread", "spread", "S", "how much passengers differ; 1 is usual (0, or 1 if calibrated)"),
+    ("--observed-evasion", "observed.evasion_pct", "PCT", "today's rate, to fit the model to"),
+    ("--observed-inspection", "observed.inspection_pct", "PCT", "passengers checked today"),
     ("--objective", "objective", "revenue|evasion", "what the teams are placed for (evasion)"),
-    ("--margin", "margin", "SHARE", "aim this far above the risk that deters (0.15)"),
+    ("--margin", "margin", "SHARE", "with no spread, aim this far above the threshold (0.15)"),
     ("--team-cost", "team_cost", "COST", "per team and shift; adds the most profitable count"),
+    ("--currency", "fares.currency", "CODE", "shown beside money (the feed's)"),
+    ("--shifts-per-year", "shifts_per_year", "N", "for yearly sums (250)"),
     ("--solver", "solver.name", "highs|gurobi", "(highs)"),
 ]
 
@@ -86,11 +92,22 @@ def run(arguments: argparse.Namespace) -> None:
     for warning in summary["warnings"]:
         note(f"Note: {warning}")
     print(f"{summary['day']}, {'-'.join(summary['settings']['network']['window'])}.")
+    if today := summary["today"]:
+        low, high = today["same_effort_range_pct"]
+        print(
+            f"Today {today['evasion_pct']:g}% evade. The same effort, placed as planned, gives "
+            f"{today['same_effort_evasion_pct']:.2f}% ({low:.2f}% to {high:.2f}%)."
+        )
     print(
         f"With {count(summary['teams'], 'team')}, {summary['evasion_pct']:.2f}% of passengers "
         f"evade ({summary['no_inspection_evasion_pct']:g}% with none) and "
         f"{summary['inspection_pct']:.2f}% are checked."
     )
+    if not summary["spread"]:
+        print(
+            "That is if all opportunists are alike. If they differ (a spread of 1), "
+            f"{summary['evasion_at_spread_1_pct']:.2f}% evade. Plan for that with --spread 1."
+        )
     if summary["best_teams"] is not None:
         print(f"Net revenue is highest with {count(summary['best_teams'], 'team')}.")
     print(f"Open {Path(arguments.out) / 'report.html'}")

@@ -1,5 +1,6 @@
 """A table as CSV, Markdown or LaTeX."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,13 @@ def number(value: float) -> str:
         return f"{value:,.0f}"
     rounded = round(value, _MOST_DECIMALS) + 0.0  # adding 0 turns -0 into 0
     return np.format_float_positional(rounded, 3, fractional=False, trim="-")
+
+
+def percent(value: float, down: bool = False) -> str:
+    """For lay readers: one decimal, or two below 1%. A lower bound is rounded `down`."""
+    scale = 10 if value >= 1 else 100
+    rounded = (math.floor(value * scale + 1e-9) if down else round(value * scale)) / scale
+    return "under 0.01%" if value > 0 and not rounded and not down else f"{rounded:g}%"
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:

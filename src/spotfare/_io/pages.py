@@ -7,7 +7,7 @@ from typing import Any
 
 import jinja2
 
-from spotfare._io.formats import alignments, number, readable
+from spotfare._io.formats import alignments, number, percent, readable
 from spotfare._io.words import count
 
 _PACKAGES = (
@@ -34,5 +34,6 @@ def render(package: str, template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, count=count, readable=readable, alignments=alignments)
+    filters = (alignments, count, number, percent, readable)
+    environment.filters.update({function.__name__: function for function in filters})
     return environment.get_template(template).render(versions=versions(), **values)

@@ -1,11 +1,14 @@
 """Passes that take many vectors of site values at once: days, or allocations."""
 
+import math
+
 import numpy as np
 
 from spotfare._arrays import Floats
 from spotfare._kernels.jit import kernel
 from spotfare._kernels.part import Part
 from spotfare._kernels.passes import widest_block
+from spotfare._kernels.response import share_at
 
 LANES = 32
 """Vectors per batch: enough to fill the CPU's vector registers, and few enough for its cache."""
@@ -30,21 +33,32 @@ def _lane_steps(part: Part, values: Floats) -> Floats:
 
 @kernel
 def _lanes_down(part: Part, block: int, steps: Floats, totals: Floats, multiply: bool) -> None:
-    base, lanes = part.block_nodes[block], np.empty(LANES)
+    base = part.block_nodes[block]
+    lanes = np.empty(LANES)
     for node in range(np.uint64(1), np.uint64(part.block_nodes[block + 1] - base)):
-        parent, step = part.parent[base + node], part.step[base + node]
+        parent = part.parent[base + node]
+        step = part.step[base + node]
         for lane in range(LANES):  # through a copy, so that the compiler knows of no overlap
-            above, own = totals[parent, lane], steps[step, lane]
+            above = totals[parent, lane]
+            own = steps[step, lane]
             lanes[lane] = above * own if multiply else above + own
         for lane in range(LANES):
             totals[node, lane] = lanes[lane]
 
 
 @kernel
-def weight_below(part: Part, values: Floats, weight: Floats, threshold: float) -> Floats:
-    """Per column of `values`, the weight of the types whose least sum is below the threshold."""
-    steps, sums = _lane_steps(part, values), np.zeros((widest_block(part), LANES))
-    below, low = np.zeros(LANES), np.empty(LANES)
+def weight_evading(
+    part: Part, hazards: Floats, weight: Floats, threshold: float, spread: float
+) -> Floats:
+    """Per column of `hazards`, the weight that evades on each type's least hazardous row.
+
+    With no spread, that is all of a type whose risk is below the threshold.
+    """
+    steps = _lane_steps(part, hazards)
+    sums = np.zeros((widest_block(part), LANES))
+    evading = np.zeros(LANES)
+    low = np.empty(LANES)
+    limit = -math.log1p(-threshold) if threshold < 1.0 else np.inf
     for block in range(len(part.block_nodes) - 1):
         _lanes_down(part, block, steps, sums, False)
         for t in range(part.block_types[block], part.block_types[block + 1]):
@@ -54,20 +68,27 @@ def weight_below(part: Part, values: Floats, weight: Floats, threshold: float) -
                 for lane in range(LANES):
                     low[lane] = sums[row, lane] if sums[row, lane] < low[lane] else low[lane]
             w = weight[part.types[t]]
-            for lane in range(LANES):
-                below[lane] += w if low[lane] < threshold else 0.0
-    return below
+            if spread:
+                for lane in range(LANES):
+                    evading[lane] += w * share_at(-math.expm1(-low[lane]) / threshold, spread)
+            else:
+                for lane in range(LANES):
+                    evading[lane] += w if low[lane] < limit else 0.0
+    return evading
 
 
 @kernel
 def add_mean_risk(part: Part, hazards: Floats, shares: Floats, risk: Floats) -> None:
     """To each row's risk, add 1 - exp(-sum of hazards) of every column, times its share."""
-    steps, escape = np.exp(-_lane_steps(part, hazards)), np.ones((widest_block(part), LANES))
+    steps = np.exp(-_lane_steps(part, hazards))
+    escape = np.ones((widest_block(part), LANES))
     for block in range(len(part.block_nodes) - 1):
         _lanes_down(part, block, steps, escape, True)
-        first, last = part.block_types[block], part.block_types[block + 1]
+        first = part.block_types[block]
+        last = part.block_types[block + 1]
         for r in range(part.type_rows[first], part.type_rows[last]):
-            row, total = part.row_node[r], 0.0
+            row = part.row_node[r]
+            total = 0.0
             for lane in range(LANES):
                 total += shares[lane] * (1.0 - escape[row, lane])
             risk[r] += total

@@ -14,42 +14,9 @@ import numpy as np
 
 from spotfare._arrays import Array, Floats
 from spotfare._kernels.jit import inlined, kernel
+from spotfare._kernels.options import level_of, two_least
 from spotfare._kernels.part import Part
 from spotfare._kernels.passes import flow_up, site_flow, step_sums, sum_down, widest_block
-
-
-@inlined
-def _two_least(sums: Floats, row_node: Array, first: int, last: int) -> tuple[float, float, int]:
-    """The least and second least sum among a type's rows, and the node of the least."""
-    lowest = second = np.inf
-    best = row_node[first]
-    for row in range(first, last):
-        value = sums[row_node[row]]
-        best = row_node[row] if value < lowest else best
-        second = min(second, max(lowest, value))
-        lowest = min(lowest, value)
-    return lowest, second, best
-
-
-@inlined
-def _level(
-    sums: Floats, row_node: Array, first: int, last: int, lowest: float, smoothing: float
-) -> tuple[float, int]:
-    """A type's level and its number of active options, by Michelot's projection on a simplex."""
-    level = min(lowest, 1.0) + smoothing
-    active = 1 << 30  # more than any type has
-    while True:
-        count = 1 if level >= 1.0 else 0
-        total = float(count)
-        for row in range(first, last):
-            below = sums[row_node[row]] <= level
-            count += below
-            total += below * sums[row_node[row]]
-        if count >= active:
-            break
-        level = (total + smoothing) / count
-        active = count
-    return level, active
 
 
 @kernel
@@ -82,7 +49,7 @@ def shortfalls(
         for t in range(part.block_types[block], part.block_types[block + 1]):
             first = part.type_rows[t]
             last = part.type_rows[t + 1]
-            lowest, second, best = _two_least(sums, row_node, first, last)
+            lowest, second, best = two_least(sums, row_node, first, last)
             if lowest >= 1.0 + smoothing:  # only the ticket is active
                 continue
             w = weight[part.types[t]]
@@ -93,7 +60,7 @@ def shortfalls(
                 on_rows += w
                 flow[best] += w * slope
                 continue
-            level, _ = _level(sums, row_node, first, last, lowest, smoothing)
+            level, _ = level_of(sums, row_node, first, last, lowest, smoothing, 1.0)
             depths = 0.0
             squares = max(0.0, level - 1.0) ** 2
             for row in range(first, last):
@@ -133,10 +100,10 @@ def curvature(part: Part, values: Floats, weight: Floats, smoothing: float) -> F
         for t in range(part.block_types[block], part.block_types[block + 1]):
             first = part.type_rows[t]
             last = part.type_rows[t + 1]
-            lowest, second, best = _two_least(sums, row_node, first, last)
+            lowest, second, best = two_least(sums, row_node, first, last)
             if lowest >= 1.0 + smoothing or min(second, 1.0) >= lowest + smoothing:
                 continue
-            level, active = _level(sums, row_node, first, last, lowest, smoothing)
+            level, active = level_of(sums, row_node, first, last, lowest, smoothing, 1.0)
             subtracted = 0 if level >= 1.0 else best  # the ticket meets no site, like the root
             factor = weight[part.types[t]] / smoothing
             for row in range(first, last):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spotfare._arrays import Array, Floats
-from spotfare._kernels import smoothed
+from spotfare._kernels import curved, smoothed
+from spotfare._kernels.response import shares_at
 from spotfare.sites.rows import Rows
 
 ROUNDING = 1e-6
@@ -49,11 +50,15 @@ class CoreGame:
     """B."""
     fine: float
     """F."""
+    spread: float = 0.0
+    """The standard deviation of the log of opportunists' thresholds. The paper's is 0."""
+    median: float | None = None
+    """Their median threshold, if that was fitted and is not B / F."""
 
     @property
     def threshold(self) -> float:
-        """B / F: the risk from which a ticket is the better buy."""
-        return self.ticket / self.fine
+        """The risk from which the median opportunist pays: B / F, unless it was fitted."""
+        return self.median or self.ticket / self.fine
 
     @cached_property
     def full_fares(self) -> float:
@@ -67,7 +72,7 @@ class CoreGame:
 
     @cached_property
     def deterrence(self) -> Floats:
-        """f F / B: the risk at a site that is always staffed, in units of the threshold."""
+        """The risk at a site that is always staffed, in units of the threshold."""
         return self.exposure / self.threshold
 
     def on(self, rows: Rows) -> "CoreGame":
@@ -78,9 +83,9 @@ class CoreGame:
         """The game in which only these sites exist, numbered anew in the order given."""
         return replace(self, rows=self.rows.only(sites), exposure=self.exposure[sites])
 
-    def near_binding(self, values: Floats, margin: float) -> "CoreGame":
+    def near_binding(self, values: Floats, margin: float, cap: float = 1.0) -> "CoreGame":
         """Only the rows whose sum is within a margin of binding. Every cut of theirs is valid."""
-        ceilings = np.minimum(self.rows.least(values), 1.0) + margin
+        ceilings = np.minimum(self.rows.least(values), cap) + margin
         return self.on(self.rows.within(values, ceilings))
 
     def capped(self, values: Floats, smoothing: float, saturation: float = 0.0) -> Cut:
@@ -91,6 +96,13 @@ class CoreGame:
         )
         exact, smooth, on_rows, flow = (sum(column) for column in zip(*results, strict=True))
         return Cut(1 - exact, 1 - smooth, 1 - on_rows, np.asarray(flow))
+
+    def along(self, curve: curved.Curve, values: Floats, smoothing: float) -> Cut:
+        """Minus the weighted mean of a curve of the least sum, with its slope in the values."""
+        weight = self.weight
+        results = self.rows.each(lambda part: curved.losses(part, values, weight, smoothing, curve))
+        exact, smooth, constant, flow = (sum(column) for column in zip(*results, strict=True))
+        return Cut(-exact, -smooth, -constant, np.asarray(flow))
 
     def cut(self, probability: Floats, smoothing: float) -> Cut:
         """The relaxation's objective (9, 10, 14), and duals of (14) summed per site."""
@@ -118,11 +130,17 @@ class CoreGame:
         return np.asarray(-np.expm1(-self.rows.least(hazard(self.exposure * probability))))
 
     def evades(self, risk: Floats) -> Array:
-        """Per type, whether its opportunists ride without a ticket (5)."""
+        """Per type, the share of its opportunists who ride without a ticket: S, or 0 or 1 (5)."""
+        if self.spread:
+            return shares_at(risk / self.threshold, float(self.spread))
         return risk < self.threshold * (1 - ROUNDING)
 
     def revenue(self, risk: Floats) -> float:
-        """The opportunists' expected payments (15)."""
+        """The opportunists' expected payments (15): fines from evaders, and the others' tickets."""
+        if self.spread:
+            evading = self.evades(risk)
+            paid = evading * self.fine * risk + (1 - evading) * self.ticket
+            return float(self.opportunists @ paid)
         return float(self.opportunists @ np.minimum(self.ticket, self.fine * risk))
 
     def evasion_pct(self, risk: Floats) -> float:

@@ -12,8 +12,9 @@ from spotfare._io.sheets import Table
 from spotfare._io.words import count
 from spotfare._memory import Workload, machine_megabytes, refuse_if_too_large
 from spotfare.game.core import CoreGame
-from spotfare.model.limits import MOST_PATHS
+from spotfare.model.limits import MOST_PATHS, checked_spread
 from spotfare.model.prepared import PreparedGame
+from spotfare.model.strategy import Strategy
 from spotfare.network.build import links_per_path
 from spotfare.network.demand.route import LEFT_OUT, PAIR, Routed, find_paths, passenger_types
 from spotfare.network.model import Network
@@ -42,13 +43,15 @@ class Game(PreparedGame):
         Where teams can be: `Edges()`, which is the default, `Districts()`, `Stations()`, or a
         `SiteType` of your own.
     ticket, fine
-        B and F. An opportunist pays once the risk of a check reaches B / F.
+        B and F. A ticket is the better buy once the risk of a check reaches B / F.
     opportunist_share
         The share of each type who pay only when that is cheaper. All others always pay.
     k
         Opportunists choose among this many quickest paths.
     spread
-        How much opportunists differ in the risk from which they pay. With 0, all are alike.
+        How much opportunists differ in the risk from which they pay: the standard deviation of its
+        logarithm. With 0 all are alike, as in the paper. With 1, two thirds of them lie within a
+        factor of 2.7 of the median, which is B / F unless the game is calibrated.
     skip_unusable
         Leave out rows of the demand that name no stop or have no journey, and list them in
         `left_out`. Otherwise such a row is an error.
@@ -63,6 +66,8 @@ class Game(PreparedGame):
         As given.
     left_out
         The rows of the demand that were skipped, and why.
+    today
+        Of a game from `calibrate`, the `Strategy` that stands for today's inspections. Else None.
 
     Raises
     ------
@@ -93,6 +98,7 @@ class Game(PreparedGame):
         self.network = network
         self._cores = whole("cores", cores, least=1)
         self._terms = _checked_terms(ticket, fine, opportunist_share, spread)
+        self._median: float | None = None
         self._sites = self._defined(Edges() if sites is None else sites)
         self.left_out = pd.DataFrame(columns=LEFT_OUT)
         if not isinstance(demand, Routed):
@@ -123,6 +129,16 @@ class Game(PreparedGame):
         return pd.DataFrame(ends | counts, types.index)
 
     @property
+    def threshold(self) -> float:
+        """The risk from which the median opportunist pays."""
+        return self.core.threshold
+
+    @property
+    def spread(self) -> float:
+        """As given."""
+        return self.core.spread
+
+    @property
     def defined_sites(self) -> Sites:
         """With all that maps and rules need. It is not part of the public interface."""
         return self._sites
@@ -146,7 +162,8 @@ class Game(PreparedGame):
         Returns
         -------
         Game
-            A new one. This game is left alone.
+            A new one. This game is left alone. If it was calibrated, the new one keeps the fitted
+            threshold, scaled by any change in ticket over fine, and has no `today`.
 
         Raises
         ------
@@ -156,7 +173,12 @@ class Game(PreparedGame):
         given = {"ticket": ticket, "fine": fine, "share": opportunist_share, "spread": spread}
         changed = {name: value for name, value in given.items() if value is not None}
         game = copy.copy(self)
-        game._terms = _checked_terms(**self._terms | changed)
+        game._terms = terms = _checked_terms(**self._terms | changed)
+        if self._median and not terms["spread"]:
+            raise SpotfareError("A calibrated game needs a spread above 0.")
+        if self._median:
+            before = self._terms["ticket"] / self._terms["fine"]
+            game._median = self._median * (terms["ticket"] / terms["fine"] / before)
         if opportunist_share is not None:
             types = self._routed.demand.drop(columns="opportunists", errors="ignore")
             game._routed = Routed(types, self._routed.paths)
@@ -165,6 +187,44 @@ class Game(PreparedGame):
         else:
             game._sites = self._defined(sites)
             game._prepare(*meet(self.network.graph, game._sites, self._routed.paths, self._cores))
+        return game
+
+    def calibrate(self, evasion_pct: float, inspection_pct: float) -> Self:
+        """Fit the median threshold to today's figures, since money alone seldom explains who pays.
+
+        Today's inspections are taken to follow ridership, with as many teams as check that share.
+
+        Parameters
+        ----------
+        evasion_pct, inspection_pct
+            The shares of all passengers who evade today, and who are checked today.
+
+        Returns
+        -------
+        Game
+            A new one, whose `today` has those two figures. The sum of its probabilities is today's
+            effort in teams.
+
+        Raises
+        ------
+        SpotfareError
+            If the spread is 0, or no threshold fits. The message says which assumption to change.
+        """
+        from spotfare.model.calibration import fitted_median, todays_inspections  # slow to import
+
+        evasion_pct = number("evasion_pct", evasion_pct, above=0, most=100)
+        today = todays_inspections(
+            self, number("inspection_pct", inspection_pct, above=0, most=100)
+        )
+        game = self.with_median(fitted_median(self.core, today.risk, evasion_pct))
+        game.today = Strategy(game, today.probability, today.region)
+        return game
+
+    def with_median(self, median: float) -> Self:
+        """With a threshold that was fitted already. It is not part of the public interface."""
+        game = copy.copy(self)
+        game._median = median
+        game._prepare(self.core.rows, self.quickest)
         return game
 
     def _defined(self, sites: SiteType | Sites) -> Sites:
@@ -180,7 +240,9 @@ class Game(PreparedGame):
             types.get("opportunists", terms["share"] * types["passengers"]),
         ]
         exposure, passengers, opportunists = (np.array(column, float) for column in columns)
-        core = CoreGame(rows, exposure, passengers, opportunists, terms["ticket"], terms["fine"])
+        response = (terms["ticket"], terms["fine"], terms["spread"], self._median)
+        core = CoreGame(rows, exposure, passengers, opportunists, *response)
+        self.today: Strategy | None = None
         super().__init__(core, quickest, sites["lat"].to_numpy(), sites["lon"].to_numpy())
 
     def __repr__(self) -> str:
@@ -189,12 +251,14 @@ class Game(PreparedGame):
 
 
 def _checked_terms(ticket: float, fine: float, share: float, spread: float) -> dict[str, float]:
+    """With a spread some pay even if the fine is the cheaper, so it may be below the ticket."""
     ticket = number("ticket", ticket, above=0)
+    spread = checked_spread(spread)
     return {
         "ticket": ticket,
-        "fine": number("fine", fine, above=ticket),
+        "fine": number("fine", fine, above=0 if spread else ticket),
         "share": number("opportunist_share", share, least=0, most=1),
-        "spread": number("spread", spread, least=0, most=0),
+        "spread": spread,
     }
 
 

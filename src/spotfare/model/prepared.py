@@ -16,7 +16,6 @@ from spotfare.game.core import CoreGame
 from spotfare.model import limits
 from spotfare.model.strategy import Strategy
 from spotfare.sites.rows import Rows
-from spotfare.strategy.evasion import fewest_evaders
 from spotfare.strategy.region import SLACK, Region
 from spotfare.strategy.relaxation import solve_relaxation
 from spotfare.strategy.whole_lp import solve_whole_lp
@@ -49,10 +48,11 @@ class PreparedGame:
         teams
             n, the most sites that are staffed on one day.
         objective
-            "revenue" solves the paper's relaxation, with a proof. "evasion" goes on from there to
-            fewer evaders; it is a heuristic, and never ends with more.
+            "revenue" solves the paper's relaxation, which takes all opportunists to be alike,
+            whatever the spread. "evasion" goes on from there to fewer evaders, and never ends with
+            more. `Strategy.evasion_bound_pct` says how many fewer there could be.
         margin
-            The evasion objective aims this share above the risk that makes a ticket pay.
+            With no spread, the evasion objective aims this share above the threshold.
         solver
             "highs", or "gurobi" if gurobipy is installed.
         tolerance
@@ -96,10 +96,8 @@ class PreparedGame:
             relaxation = solve_whole_lp(self.core, region, engine)
         else:
             relaxation = solve_relaxation(self.core, region, tolerance, engine)
-        probability = relaxation.probability
-        if objective == "evasion":
-            probability = fewest_evaders(self.core, region, probability, margin, engine)
-        return Strategy(self, probability, region, objective, relaxation, tolerance)
+        revenue = Strategy(self, relaxation.probability, region, "revenue", relaxation, tolerance)
+        return revenue if objective == "revenue" else revenue.with_fewest_evaders(margin, engine)
 
     def evaluate(self, probability: Any, teams: int | None = None) -> Strategy:
         """Score anyone's strategy, with the same figures as one from `solve`.

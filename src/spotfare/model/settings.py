@@ -1,15 +1,23 @@
 """The settings that a study and a plan share."""
 
 from functools import partial
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field
 
 from spotfare._io.fields import Positive, Word, reading
 from spotfare._io.settings import Section
-from spotfare.model.limits import DEFAULT_TOLERANCE, MOST_PATHS, MOST_TEAMS, TOLERANCES
+from spotfare.model.limits import (
+    DEFAULT_TOLERANCE,
+    MOST_PATHS,
+    MOST_TEAMS,
+    SPREADS,
+    TOLERANCES,
+    checked_spread,
+)
 from spotfare.sites.catalogue import checked_name
 
+Spread = Annotated[float, Field(ge=0, le=SPREADS[1]), AfterValidator(checked_spread)]
 Teams = Annotated[int, Field(ge=0, le=MOST_TEAMS)]
 AnySiteType = Annotated[str, reading(checked_name)]
 BuiltInSiteType = Annotated[str, reading(partial(checked_name, own_allowed=False))]
@@ -20,13 +28,12 @@ class Fares(Section):
     ticket: Positive = 1.5
     fine: Positive = 75.0
 
-    @model_validator(mode="after")
-    def _fine_deters(self) -> Self:
+    def check_fine_deters(self) -> None:
+        """Only if all opportunists are alike. Of those who differ, some pay even so."""
         if self.fine <= self.ticket:
             raise ValueError(
-                f"the fine ({self.fine:g}) must be above the ticket price ({self.ticket:g})."
+                f"fares: the fine ({self.fine:g}) must be above the ticket price ({self.ticket:g})."
             )
-        return self
 
 
 class PathChoice(Section):

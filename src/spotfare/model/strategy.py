@@ -1,5 +1,6 @@
 """A strategy and its figures."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,11 +10,17 @@ from spotfare._arrays import Floats, read_only
 from spotfare._errors import SpotfareError
 from spotfare._io.arguments import one_of
 from spotfare._io.words import count
+from spotfare._solvers import Solver
+from spotfare.game.core import ROUNDING
+from spotfare.game.curves import evasion_envelope, revenue_envelope
 from spotfare.model.limits import DEFAULT_TOLERANCE, SCHEDULE_METHODS
 from spotfare.model.schedule import Schedule
 from spotfare.schedule.decomposition import decompose
 from spotfare.schedule.generation import generate_columns
 from spotfare.schedule.systematic import systematic_schedule
+from spotfare.strategy.differing import descend
+from spotfare.strategy.envelope import Envelope, solve_envelope
+from spotfare.strategy.evasion import fewest_evaders
 from spotfare.strategy.region import Region
 from spotfare.strategy.relaxation import Relaxation
 
@@ -21,7 +28,7 @@ if TYPE_CHECKING:
     from spotfare.model.prepared import PreparedGame
 
 _NO_DIFFERENCE = 1e-12
-"""Two sums of money that differ by a smaller share differ by rounding alone."""
+"""Two figures that differ by a smaller share differ by rounding alone."""
 
 
 class Strategy:
@@ -52,11 +59,12 @@ class Strategy:
     ) -> None:
         self.game = game
         self.probability = read_only(probability)
-        self.teams = region.teams
+        self.teams = math.ceil(region.teams)
         self.objective = objective
         self.region = region
         self._relaxation = relaxation
         self._tolerance = tolerance
+        self._envelope: Envelope | None = None
 
     @property
     def relaxation(self) -> Relaxation:
@@ -75,11 +83,28 @@ class Strategy:
         """Expected tickets and fines (15)."""
         return self.game.core.revenue(self.risk)
 
-    @property
+    @cached_property
     def bound(self) -> float:
         """No strategy for as many teams has a higher revenue. This is proved by LP duality."""
-        proved = self.relaxation.bound * self.game.core.full_fares
-        return max(proved, self.revenue)  # they can differ by rounding
+        core = self.game.core
+        if core.spread and self.teams:
+            curve, most = revenue_envelope(core)
+            start = self.relaxation.probability
+            share = most - solve_envelope(core, self.region, curve, start, Solver()).floor
+        else:
+            share = self.relaxation.bound
+        return _up_to_rounding(share * core.full_fares, self.revenue)
+
+    @property
+    def evasion_bound_pct(self) -> float:
+        """No strategy for as many teams has less evasion. This is proved by LP duality."""
+        core = self.game.core
+        if core.spread and self.teams:
+            share = self._solved_envelope(Solver()).floor
+        else:  # whoever pays less than a ticket in the relaxation evades
+            share = max(0.0, 1 - self.relaxation.bound / (1 - ROUNDING))
+        proved = 100 * share * float(core.opportunists.sum() / core.passengers.sum())
+        return _up_to_rounding(proved, self.evasion_pct)
 
     @property
     def gap_pct(self) -> float:
@@ -88,7 +113,7 @@ class Strategy:
 
     @property
     def revenue_given_up_pct(self) -> float:
-        """How much less it collects than the revenue strategy."""
+        """How much less it collects than the revenue strategy. With a spread it can be more."""
         core = self.game.core
         most = core.revenue(core.risk(self.relaxation.probability))
         return _pct_of(most - self.revenue, most)
@@ -151,9 +176,35 @@ class Strategy:
             mixture = generate_columns(core, self.teams, in_use, bound, self._tolerance)
         return Schedule(self.game, mixture, method)
 
+    def with_fewest_evaders(self, margin: float, solver: Solver) -> "Strategy":
+        """The evasion objective, from this revenue strategy. Not part of the public interface."""
+        core = self.game.core
+        if core.spread:
+            starts = [self._solved_envelope(solver).probability, self.probability]
+            probability = descend(core, self.region, starts, solver)
+        else:
+            probability = fewest_evaders(core, self.region, self.probability, margin, solver)
+        strategy = Strategy(self.game, probability, self.region, "evasion", self.relaxation)
+        strategy._envelope = self._envelope
+        return strategy
+
+    def _solved_envelope(self, solver: Solver) -> Envelope:
+        if self._envelope is None:
+            core = self.game.core
+            start = self.relaxation.probability
+            self._envelope = solve_envelope(
+                core, self.region, evasion_envelope(core), start, solver
+            )
+        return self._envelope
+
     def __repr__(self) -> str:
         sites = count(int(np.count_nonzero(self.probability)), "site")
         return f"<Strategy: {count(self.teams, 'team')} on {sites}, {self.evasion_pct:.2f}% evade>"
+
+
+def _up_to_rounding(bound: float, reached: float) -> float:
+    """A bound that is reached, but for rounding, is given as just that."""
+    return reached if math.isclose(bound, reached, rel_tol=_NO_DIFFERENCE) else bound
 
 
 def _pct_of(difference: float, whole: float) -> float:

@@ -38,7 +38,7 @@ def allowed_moves(graph: Graph, times: Times) -> Moves:
     endings = pd.DataFrame(
         {"link": last["link"], "later": len(links) + last["to_stop"], "minutes": 0.0}
     )
-    arcs = pd.concat([_turns(graph, times), endings]).sort_values(["later", "link"])
+    arcs = pd.concat([turns(graph, times), endings]).sort_values(["later", "link"])
     earlier, later = (arcs[name].to_numpy(np.int32, copy=True) for name in ("link", "later"))
     cost = arcs["minutes"].to_numpy() + minutes[earlier]
     onward = np.flatnonzero(later < len(links))
@@ -58,17 +58,17 @@ def allowed_moves(graph: Graph, times: Times) -> Moves:
     )
 
 
-def _turns(graph: Graph, times: Times) -> pd.DataFrame:
+def turns(graph: Graph, times: Times) -> pd.DataFrame:
     """link, later and minutes for every way on: no turning back, and no two walks in a row."""
     links = graph.links
     into = links[["link", "from_stop", "to_stop", "line", "edge", "alights"]]
     onto = links[["link", "from_stop", "to_stop", "line", "boards"]]
-    turns = into.set_axis(
+    ways = into.set_axis(
         ["link", "came_from", "stop", "from_line", "edge", "alights"], axis=1
     ).merge(onto.set_axis(["later", "stop", "goes_to", "to_line", "boards"], axis=1), on="stop")
-    stays = turns["from_line"] == turns["to_line"]
-    possible = np.where(stays, turns["edge"] >= 0, turns["alights"] & turns["boards"])
-    turns = turns.loc[possible & (turns["came_from"] != turns["goes_to"])]
+    stays = ways["from_line"] == ways["to_line"]
+    possible = np.where(stays, ways["edge"] >= 0, ways["alights"] & ways["boards"])
+    ways = ways.loc[possible & (ways["came_from"] != ways["goes_to"])]
     dwell = times.dwell.assign(from_line=times.dwell["line"], to_line=times.dwell["line"])
     waits = pd.concat([dwell.drop(columns="line"), times.transfers])
-    return turns.merge(waits, on=["stop", "from_line", "to_line"])[["link", "later", "minutes"]]
+    return ways.merge(waits, on=["stop", "from_line", "to_line"])[["link", "later", "minutes"]]

@@ -1,6 +1,10 @@
 """What a plan rests on, in words."""
 
+import math
+
+from spotfare._io.formats import number
 from spotfare._io.words import count
+from spotfare.model.game import Game
 from spotfare.network.demand import assume
 from spotfare.planning.settings import STUDY_CHECKS, PlanSettings
 from spotfare.planning.travellers import Travellers
@@ -24,18 +28,18 @@ def demand_warnings(settings: PlanSettings, travellers: Travellers) -> list[str]
     ]
 
 
-def assumptions(settings: PlanSettings, travellers: Travellers) -> list[str]:
+def assumptions(settings: PlanSettings, travellers: Travellers, game: Game) -> list[str]:
     fares = settings.fares
     demand = settings.demand
     sites = settings.sites
     network = settings.network
     words = [
         f"{100 * demand.opportunist_share:g}% of passengers are opportunists, who pay only when "
-        "that is cheaper than the expected fine. All others always pay. People who never pay are "
+        "the risk of a check is high enough. All others always pay. People who never pay are "
         "not counted.",
         f"A ticket costs {fares.ticket:g} and the fine is {fares.fine:g}, of which "
-        f"{100 * fares.collected_share:g}% is collected. Opportunists know this, so a risk of "
-        f"{100 * fares.ticket / fares.expected_fine:.3g}% per journey makes them pay.",
+        f"{100 * fares.collected_share:g}% is collected.",
+        *_thresholds(game),
         "Opportunists know how often each site is inspected, but not on which days, and take the "
         f"least risky of their {count(settings.paths.k, 'quickest route')}.",
         f"A team checks every passenger on {sites.checks:g} buses in the window, spread over both "
@@ -64,12 +68,37 @@ def assumptions(settings: PlanSettings, travellers: Travellers) -> list[str]:
             f"{len(travellers.optimised.demand):,} was used to place the teams. The figures are "
             f"measured on {len(travellers.reported.demand):,} others."
         )
-    if settings.objective == "evasion":
+    if settings.objective == "evasion" and game.spread:
+        words.append("Teams are placed for the fewest evaders.")
+    elif settings.objective == "evasion":
         words.append(
             f"Teams are placed for the fewest evaders, aiming {100 * settings.margin:g}% above the "
             "risk that makes a ticket pay. The method is a heuristic: it is never worse than "
             "placing them for revenue, but is not proved best."
         )
     else:
-        words.append("Teams are placed for the most revenue, as in the paper.")
+        words.append(
+            "Teams are placed for the most revenue as in the paper, whose method takes all "
+            "opportunists to be alike."
+        )
     return words
+
+
+def _thresholds(game: Game) -> list[str]:
+    risk = f"{number(100 * game.threshold)}% per journey"
+    if not game.spread:
+        return [f"Opportunists know this and are all alike, so a risk of {risk} makes them pay."]
+    differ = (
+        f"Opportunists differ in the risk that makes them pay. Half of them pay at {risk}, and two "
+        f"thirds lie within a factor of {math.exp(game.spread):,.1f} of that (a spread of "
+        f"{game.spread:g}). The spread is assumed, not measured."
+    )
+    if not game.today:
+        return [differ, "That risk is the one from which a ticket is cheaper than the fines."]
+    return [
+        differ,
+        f"That risk was fitted so that {number(game.today.evasion_pct)}% evade when "
+        f"{number(game.today.inspection_pct)}% are checked. Today's inspections are taken to "
+        f"follow ridership, which needs {number(game.today.region.teams)} teams a shift. If you "
+        "have more or fewer than that, change the buses that a team checks (--checks).",
+    ]

@@ -15,8 +15,10 @@ from spotfare._solvers import Solver
 from spotfare.model.game import Game
 from spotfare.model.schedule import Schedule
 from spotfare.network.demand.route import Routed
+from spotfare.network.gtfs.currency import read_currency
 from spotfare.network.model import Network
 from spotfare.planning.assumptions import assumptions, demand_warnings
+from spotfare.planning.evidence import evidence, today_and_same_effort
 from spotfare.planning.rules import read_rules
 from spotfare.planning.settings import PlanSettings
 from spotfare.planning.staffing import Staffing
@@ -66,16 +68,28 @@ def draft_plan(
 
     def play(pairs: Routed) -> Game:
         fares = settings.fares
-        fine = fares.expected_fine
-        return Game(network, pairs, defined, ticket=fares.ticket, fine=fine, cores=threads)
+        return Game(
+            network,
+            pairs,
+            defined,
+            ticket=fares.ticket,
+            fine=fares.expected_fine,
+            spread=settings.planned_spread,
+            cores=threads,
+        )
 
     say(f"Placing teams on {count(len(sites), settings.sites.type)}")
     game = play(travellers.reported)
     sampled = travellers.optimised is not travellers.reported
-    staffing = Staffing(play(travellers.optimised) if sampled else game, game, rules, settings, say)
-    teams = settings.teams
-    if teams is None:
-        teams = staffing.fewest_for(settings.target_evasion_pct or 0.0)
+    observed = settings.observed
+    if observed.evasion_pct and observed.inspection_pct:
+        game = game.calibrate(observed.evasion_pct, observed.inspection_pct)
+    optimised = play(travellers.optimised) if sampled else game
+    if sampled and game.today:
+        optimised = optimised.with_median(game.threshold)
+    staffing = Staffing(optimised, game, rules, settings, say)
+    teams = _team_count(settings, staffing, game)
+    rules.check(teams)
     strategy = staffing[teams]
     probability = strategy.probability
     curve = staffing.curve(teams)
@@ -86,6 +100,11 @@ def draft_plan(
         curve["net_revenue"] = curve["revenue"] - settings.team_cost * curve["teams"]
     free = staffing.solve(Region.plain(len(sites), teams)) if rules.limits else strategy
 
+    say("Testing the plan against other passengers")
+    proved = staffing.with_bounds(teams)
+    tested = evidence(game, travellers.reported, strategy)
+    today = today_and_same_effort(game, staffing, rules)
+
     say(f"Simulating {_DAYS} days")
     schedule = strategy.schedule("systematic")
     simulation, rosters = _days(schedule, teams, settings.seed)
@@ -95,7 +114,13 @@ def draft_plan(
         "evasion_pct": strategy.evasion_pct,
         "inspection_pct": strategy.inspection_pct,
         "revenue": strategy.revenue,
-        "bound": staffing.bound(teams),
+        "bound": proved.bound,
+        "evasion_bound_pct": proved.evasion_bound_pct,
+        "spread": game.spread,
+        "threshold": game.threshold,
+        "today": today,
+        **tested,
+        "currency": settings.fares.currency or read_currency(feed),
         "revenue_given_up_pct": strategy.revenue_given_up_pct,
         "true_evasion_pct": schedule.true_evasion_pct,
         "no_inspection_evasion_pct": 100 * settings.demand.opportunist_share,
@@ -118,7 +143,7 @@ def draft_plan(
         "reachable_pct": travellers.reachable_pct,
         "unused_demand_rows": len(travellers.left_out),
         "warnings": [*demand_warnings(settings, travellers), *network.warnings],
-        "assumptions": assumptions(settings, travellers),
+        "assumptions": assumptions(settings, travellers, game),
         "settings": settings.model_dump(mode="json"),
     }
     if settings.demand.file:  # a plan gets passed around; the folders of this machine need not be
@@ -132,6 +157,15 @@ def draft_plan(
     evaders = game.core.opportunists * game.core.evades(strategy.risk)
     demand = travellers.reported.demand.assign(risk=strategy.risk, evaders=evaders)
     return Draft(summary, network, travellers, sites, demand, schedule, simulation, curve)
+
+
+def _team_count(settings: PlanSettings, staffing: Staffing, game: Game) -> int:
+    """As given; or the fewest for the target; or else today's, rounded up."""
+    if settings.teams is not None:
+        return settings.teams
+    if settings.target_evasion_pct is None and game.today:
+        return game.today.teams
+    return staffing.fewest_for(settings.target_evasion_pct or 0.0)
 
 
 def _days(schedule: Schedule, teams: int, seed: int) -> tuple[pd.DataFrame, dict[str, Any]]:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from spotfare._geo import flat_km
 from spotfare._io.pages import render
+from spotfare.planning.board import board
 from spotfare.planning.charts import by_teams
 from spotfare.planning.make import Draft
 from spotfare.plotting.style import style
@@ -18,6 +19,7 @@ _CHARTS = {
     "revenue": ("Opportunists' payments", "Tickets and fines per window"),
     "net_revenue": ("Payments less the teams' cost", "Net revenue per window"),
 }
+_METHODS = {"plan": "this_plan_pct", "revenue": "for_revenue_pct", "ridership": "by_ridership_pct"}
 _LISTED = 10
 
 
@@ -33,6 +35,8 @@ def plan_report(draft: Draft, used: pd.DataFrame) -> str:
         s=draft.summary,
         charts=[(_CHARTS[c][0], _chart(draft, c)) for c in _CHARTS if c in draft.curve],
         curve=draft.curve,
+        board=board(draft.summary),
+        stress=_stress(draft.summary),
         busiest=used[["name", "lines", "days_per_month"]].head(_LISTED),
         remaining=pd.DataFrame(
             {
@@ -44,6 +48,14 @@ def plan_report(draft: Draft, used: pd.DataFrame) -> str:
         left_out=draft.travellers.left_out.head(_LISTED).astype({"row": int, "passengers": float}),
         map=_map(draft, used, remaining["evaders"]),
     )
+
+
+def _stress(summary: dict[str, Any]) -> pd.DataFrame:
+    """A row per kind of passenger, and a column per way to place the teams."""
+    table = pd.DataFrame(summary["stress"])
+    table = table.pivot(index=["routes", "spread"], columns="method", values="evasion_pct")
+    table = table.sort_index(ascending=[False, True]).reset_index()
+    return table[["spread", "routes", *_METHODS]].rename(columns=_METHODS)
 
 
 def _chart(draft: Draft, column: str) -> str:

@@ -33,7 +33,7 @@ class Rulebook:
         self._sites = sites
         self._solver = solver
 
-    def region(self, teams: int) -> Region:
+    def region(self, teams: float) -> Region:
         lower = np.zeros(self._sites)
         upper = np.ones(self._sites)
         groups = []
@@ -46,7 +46,7 @@ class Rulebook:
                 groups.append(limit)
         return Region(teams, lower, upper, *self._rows(groups))
 
-    def can_hold(self, teams: int) -> bool:
+    def can_hold(self, teams: float) -> bool:
         return self._can_hold([*self.limits, self._team_count(teams)])
 
     def check(self, teams: int) -> None:
@@ -61,7 +61,7 @@ class Rulebook:
         extra = "; a site takes one team at most" if len(conflict) == 1 else ""
         raise SpotfareError(f"These rules cannot all hold: {words}{extra}. Relax one of them.")
 
-    def _team_count(self, teams: int) -> Limit:
+    def _team_count(self, teams: float) -> Limit:
         return Limit(f"only {count(teams, 'team')}", np.arange(self._sites), 1, teams)
 
     def _rows(self, limits: list[Limit]) -> tuple[Array, Array]:

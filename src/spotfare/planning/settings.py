@@ -13,10 +13,19 @@ from spotfare.sites import catalogue
 
 STUDY_CHECKS = 4.0
 """The mean of the study's draw of 3 to 5 buses."""
+USUAL_SPREAD = 1.0
+"""Of a calibrated plan. docs/model.md gives the evidence for it."""
+
+
+def _without_sign(value: Any) -> Any:
+    return value.strip().removesuffix("%") if isinstance(value, str) else value
 
 
 def _entries(value: Any) -> Any:
     return [value] if isinstance(value, dict) else listed(value) or []
+
+
+_Observation = Annotated[float, Field(gt=0, le=100), BeforeValidator(_without_sign)]
 
 
 class PlanDemand(Section):
@@ -29,17 +38,34 @@ class PlanDemand(Section):
 
 class PlanFares(common.Fares):
     collected_share: Annotated[float, Field(gt=0, le=1)] = 1.0
+    currency: Annotated[str, Field(min_length=1, max_length=12)] | None = None
 
     @property
     def expected_fine(self) -> float:
         return self.fine * self.collected_share
 
-    @model_validator(mode="after")
-    def _collected_fine_deters(self) -> Self:
+    def check_fine_deters(self) -> None:
+        super().check_fine_deters()
         if self.expected_fine <= self.ticket:
             raise ValueError(
-                f"the fine times collected_share ({self.expected_fine:g}) must be above the "
-                f"ticket price ({self.ticket:g})."
+                f"fares: the fine times collected_share ({self.expected_fine:g}) must be above the "
+                f"ticket price ({self.ticket:g}). If people pay even so, give today's figures with "
+                "--observed-evasion and --observed-inspection."
+            )
+
+
+class Observed(Section):
+    """Today's figures, as percentages of all passengers."""
+
+    evasion_pct: _Observation | None = None
+    inspection_pct: _Observation | None = None
+
+    @model_validator(mode="after")
+    def _both(self) -> Self:
+        if (self.evasion_pct is None) != (self.inspection_pct is None):
+            raise ValueError(
+                "give both --observed-evasion and --observed-inspection (evasion_pct, "
+                "inspection_pct), or neither."
             )
         return self
 
@@ -85,6 +111,9 @@ class PlanSettings(Section):
     teams: common.Teams | None = None
     target_evasion_pct: Percent | None = None
     team_cost: Positive | None = None
+    shifts_per_year: Annotated[int, Field(ge=1, le=10_000)] = 250  # one on each working day
+    spread: common.Spread | None = None
+    observed: Observed = Observed()
     objective: common.Objective = "evasion"
     margin: NotNegative = DEFAULT_MARGIN
     seed: Whole = 1
@@ -96,8 +125,29 @@ class PlanSettings(Section):
     rules: Rules = Rules()
     solver: common.SolverChoice = common.SolverChoice()
 
+    @property
+    def is_calibrated(self) -> bool:
+        return self.observed.evasion_pct is not None
+
+    @property
+    def planned_spread(self) -> float:
+        default = USUAL_SPREAD if self.is_calibrated else 0.0
+        return default if self.spread is None else self.spread
+
     @model_validator(mode="after")
     def _one_goal(self) -> Self:
-        if (self.teams is None) == (self.target_evasion_pct is None):
+        """A calibrated plan needs none: it has today's teams."""
+        goals = (self.teams is not None) + (self.target_evasion_pct is not None)
+        if goals > 1 or not (goals or self.is_calibrated):
             raise ValueError("give either --teams or --target-evasion (teams, target_evasion_pct).")
+        return self
+
+    @model_validator(mode="after")
+    def _passengers_can_be_deterred(self) -> Self:
+        if self.is_calibrated and not self.planned_spread:
+            raise ValueError(
+                "today's figures can be fitted only with a spread above 0; 1 is usual."
+            )
+        if not self.planned_spread:
+            self.fares.check_fine_deters()
         return self

@@ -53,6 +53,8 @@ class Staffing:
         solved = self._optimised.solve_within(
             region, settings.objective, margin=settings.margin, **settings.solver.arguments()
         )
+        if self._reported is self._optimised:
+            return solved
         # On pairs that were held out, the heuristic's promise to be no worse needs a second look.
         candidates = [
             Strategy(self._reported, probability, region, relaxation=solved.relaxation)
@@ -60,13 +62,14 @@ class Staffing:
         ]
         return min(candidates, key=lambda strategy: strategy.evasion_pct)
 
-    def bound(self, teams: int) -> float:
-        """The most that any strategy could collect from the reported pairs."""
+    def with_bounds(self, teams: int) -> Strategy:
+        """The strategy for so many teams, whose bounds hold for the reported pairs."""
         strategy = self[teams]
         if self._reported is self._optimised:
-            return strategy.bound
+            return strategy
         best = self._reported.solve_within(strategy.region, **self._settings.solver.arguments())
-        return max(best.bound, strategy.revenue)
+        probability = strategy.probability
+        return Strategy(self._reported, probability, strategy.region, relaxation=best.relaxation)
 
     def fewest_for(self, target_pct: float) -> int:
         """A count that meets the target, where one team fewer does not."""
@@ -115,7 +118,12 @@ class Staffing:
             return
         free = game.evasion_pct(game.risk(np.ones(self._most)))
         causes = []
-        if free:
+        if free and game.spread:
+            causes.append(
+                f"{free:.3g}% would evade even with a team at every site, as some passengers take "
+                "almost any risk (raise --checks, or try other --sites)"
+            )
+        elif free:
             causes.append(
                 f"{free:.3g}% have a route on which a team at every site would still check too few "
                 f"of the buses for the {100 * game.threshold:.3g}% risk that makes a ticket pay "

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _SIZE = (6.5, 4.0)
 _FIGURES = {
     "evasion_pct": style.EVASION,
+    "evasion_bound_pct": "Bound on evasion (% of passengers)",
     "inspection_pct": "Inspected (% of passengers)",
     "revenue": "Opportunists' payments",
     "bound": "Bound on the opportunists' payments",
@@ -37,7 +38,7 @@ def plot_by_teams(
     strategies
         As from `game.solve(n) for n in range(11)`.
     figure
-        evasion_pct, inspection_pct, revenue, bound, gap_pct or zero_sites_pct.
+        evasion_pct, evasion_bound_pct, inspection_pct, revenue, bound, gap_pct or zero_sites_pct.
     label
         Names the curve in a legend.
     ax

@@ -13,9 +13,10 @@ from spotfare.schedule.mixture import Mixture
 def evasion_pct_at(game: CoreGame, frequencies: Floats) -> Floats:
     """(17) for each row of site frequencies."""
     lanes = batches.in_lanes(hazard(frequencies * game.exposure))
-    limit = float(hazard(game.threshold * (1 - ROUNDING)))
+    threshold = game.threshold if game.spread else game.threshold * (1 - ROUNDING)
+    passengers = (game.opportunists, threshold, float(game.spread))
     per_part = game.rows.each(
-        lambda part: [batches.weight_below(part, days, game.opportunists, limit) for days in lanes]
+        lambda part: [batches.weight_evading(part, days, *passengers) for days in lanes]
     )
     evaders = np.sum(per_part, axis=0).ravel()[: len(frequencies)]
     return np.asarray(100 * evaders / game.passengers.sum())

@@ -10,7 +10,7 @@ from spotfare.sites.rows import Rows
 from spotfare.strategy.region import Region
 
 
-def proportional(weights: Floats, teams: int) -> Floats:
+def proportional(weights: Floats, teams: float) -> Floats:
     """Probabilities in proportion to the weights, as far as the limit of 1 allows."""
     if not weights.any():
         return weights
@@ -18,12 +18,15 @@ def proportional(weights: Floats, teams: int) -> Floats:
     return Region.plain(len(weights), teams).project(weights / scale.min(), scale)
 
 
-def by_ridership(game: CoreGame, quickest: Rows, teams: int) -> Floats:
-    """In proportion to the passengers whose quickest path meets each site."""
-    everyone = replace(game, rows=quickest, opportunists=game.passengers)
-    return proportional(everyone.traffic(), teams)
+def ridership(game: CoreGame, quickest: Rows) -> Floats:
+    """Per site, the share of all passengers whose quickest path meets it."""
+    return replace(game, rows=quickest, opportunists=game.passengers).traffic()
 
 
-def uniform(game: CoreGame, teams: int) -> Floats:
+def by_ridership(game: CoreGame, quickest: Rows, teams: float) -> Floats:
+    return proportional(ridership(game, quickest), teams)
+
+
+def uniform(game: CoreGame, teams: float) -> Floats:
     """The same for every site that has buses."""
     return proportional(np.sign(game.exposure), teams)

@@ -1,4 +1,4 @@
-"""The evasion objective: a heuristic that counts evaders where the paper counts money."""
+"""The evasion objective with no spread: a heuristic that counts evaders, not money."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ giving up on some types moves far."""
 _STALL = 1e-3
 _MOST_STEPS = 100
 """A stage ends on gaining less than this share of the evaders left, or after so many steps."""
-_MOST_RISK = 0.999999
+MOST_RISK = 0.999999
 """At one site. It keeps the hazard's slope finite."""
 
 
@@ -79,7 +79,7 @@ def _climb(
     working = game.near_binding(hazard(game.exposure * start) / aim, margin)
 
     def objective(point: Floats) -> tuple[float, Floats]:
-        risk = np.minimum(game.exposure * point, _MOST_RISK)
+        risk = np.minimum(game.exposure * point, MOST_RISK)
         cut = working.capped(hazard(risk) / aim, smoothing, saturation)
         return cut.smooth, cut.slope * game.exposure / ((1 - risk) * aim)
 

@@ -20,12 +20,13 @@ class Proof:
     rest on the solver's accuracy.
     """
 
-    def __init__(self, region: Region, solver: Solver) -> None:
+    def __init__(self, region: Region, solver: Solver, most: float = 1.0) -> None:
+        """`most` is a bound that needs no proof: by default, that nobody pays above a ticket."""
         self._region = region
         self._solver = solver
         self._cuts: deque[tuple[float, Floats]] = deque(maxlen=_MOST_CUTS)
-        self._mixture = (1.0, np.zeros(len(region.lower)))  # nobody pays more than a ticket
-        self.bound = 1.0
+        self._mixture = (most, np.zeros(len(region.lower)))
+        self.bound = most
 
     def add(self, cut: Cut) -> None:
         self._cuts.append((cut.intercept, cut.slope))
@@ -51,6 +52,8 @@ class Proof:
         solution = solve(program, self._solver)
         shares, prices = np.split(solution.duals[:-1], [len(slopes)])
         shares = shares / shares.sum()
-        intercept, slope = self._mixture = float(shares @ intercepts), shares @ slopes
+        intercept = float(shares @ intercepts)
+        slope = shares @ slopes
+        self._mixture = (intercept, slope)
         self.bound = min(self.bound, intercept + region.most(slope, prices / _ZOOM))
         return region.project(solution.x[:-1], np.ones_like(region.lower))

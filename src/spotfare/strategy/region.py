@@ -23,14 +23,15 @@ _MOST_PRICES = 200
 class Region:
     """lower <= P <= upper, sum P <= teams, and groups P <= limits."""
 
-    teams: int
+    teams: float
+    """A fraction of a team is out on that share of days."""
     lower: Floats
     upper: Floats
     groups: Floats
     limits: Floats
 
     @classmethod
-    def plain(cls, sites: int, teams: int) -> "Region":
+    def plain(cls, sites: int, teams: float) -> "Region":
         return cls(teams, np.zeros(sites), np.ones(sites), np.empty((0, sites)), np.empty(0))
 
     def is_plain(self) -> bool:

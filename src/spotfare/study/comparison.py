@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from spotfare._arrays import Floats
 from spotfare._solvers import Solver
 from spotfare.model.prepared import PreparedGame
 from spotfare.model.strategy import Strategy
@@ -14,14 +13,16 @@ from spotfare.schedule.draws import draw_days
 from spotfare.schedule.guessing import guessed_pct, likeliest_pct
 from spotfare.schedule.simulation import evasion_pct_at
 from spotfare.strategy.baselines import by_ridership, uniform
-from spotfare.strategy.evasion import fewest_evaders
 
 
 def compare(
-    game: PreparedGame, teams: int, settings: Mapping[str, Any], stream: np.random.Generator
+    strategies: Mapping[str, tuple[Strategy, float]],
+    settings: Mapping[str, Any],
+    stream: np.random.Generator,
 ) -> Iterator[dict[str, Any]]:
     """One record per method, way of drawing and number of days. The steady state has no days."""
-    for method, strategy, seconds in _strategies(game, teams, settings):
+    for method, (strategy, seconds) in strategies.items():
+        core = strategy.game.core
         probability = strategy.probability
         schedule = strategy.schedule("systematic")
         yield {
@@ -40,34 +41,38 @@ def compare(
                     staffed[draw_days(schedule.mixture, days, draws == "balanced", stream)]
                     for _ in range(settings["replications"])
                 ]
-                guessed = likeliest_pct(probability, teams)
+                guessed = likeliest_pct(probability, strategy.teams)
                 if draws == "balanced":
                     guessed = float(np.mean([guessed_pct(run, probability) for run in runs]))
                 yield {
                     "method": method,
                     "draws": draws,
                     "days": days,
-                    "evasion_pct": float(evasion_pct_at(game.core, np.mean(runs, axis=1)).mean()),
+                    "evasion_pct": float(evasion_pct_at(core, np.mean(runs, axis=1)).mean()),
                     "guessed_pct": guessed,
                 }
 
 
-def _strategies(
+def strategies_by_method(
     game: PreparedGame, teams: int, settings: Mapping[str, Any]
-) -> Iterator[tuple[str, Strategy, float]]:
-    """Each method's name, strategy and CPU seconds. All share one solve of the relaxation."""
+) -> dict[str, tuple[Strategy, float]]:
+    """Each with its CPU seconds. All share one solve of the relaxation."""
     start = time.process_time()
     revenue = game.solve(teams, **settings["solver"])
     relaxation_seconds = time.process_time() - start
-    yield "revenue", revenue, relaxation_seconds
-
-    def beside(probability: Floats) -> Strategy:
-        return Strategy(game, probability, revenue.region, relaxation=revenue.relaxation)
-
-    solver = Solver(settings["solver"]["solver"])
-    for method, margin in (("evasion_no_margin", 0.0), ("evasion", settings["margin"])):
+    found = {"revenue": (revenue, relaxation_seconds)}
+    margins = {"evasion_no_margin": 0.0, "evasion": settings["margin"]}
+    for method in ["evasion"] if game.core.spread else margins:  # a spread needs no margin
         start = time.process_time()
-        found = fewest_evaders(game.core, revenue.region, revenue.probability, margin, solver)
-        yield method, beside(found), relaxation_seconds + time.process_time() - start
-    yield "ridership", beside(by_ridership(game.core, game.quickest, teams)), 0.0
-    yield "uniform", beside(uniform(game.core, teams)), 0.0
+        strategy = revenue.with_fewest_evaders(
+            margins[method], Solver(settings["solver"]["solver"])
+        )
+        found[method] = (strategy, relaxation_seconds + time.process_time() - start)
+    baselines = {
+        "ridership": by_ridership(game.core, game.quickest, teams),
+        "uniform": uniform(game.core, teams),
+    }
+    for method, probability in baselines.items():
+        strategy = Strategy(game, probability, revenue.region, relaxation=revenue.relaxation)
+        found[method] = (strategy, 0.0)
+    return found

@@ -31,7 +31,7 @@ UNUSED_CODE = {
 def own_settings(stage: str, config: dict[str, Any], site_type: str = "") -> dict[str, Any]:
     """`site_type` is a name as the settings give it."""
     seed = {"seed": config["seed"]}
-    fares = {"fares": config["fares"]}
+    fares = {"fares": config["fares"], "spread": config["spread"]}
     solver = SolverChoice(**config["solver"]).arguments()
     seeks_revenue = config["objective"] == "revenue"
     match stage:
@@ -48,7 +48,7 @@ def own_settings(stage: str, config: dict[str, Any], site_type: str = "") -> dic
         case "sites":
             return seed | _sites(config["sites"], site_type)
         case "strategy":
-            margin = 0 if seeks_revenue else config["margin"]
+            margin = 0 if seeks_revenue or config["spread"] else config["margin"]
             return fares | {
                 "choice": {**solver, "objective": config["objective"], "margin": margin}
             }
@@ -58,8 +58,10 @@ def own_settings(stage: str, config: dict[str, Any], site_type: str = "") -> dic
         case "simulation":
             return seed | fares | dict(config["simulation"])
         case "comparison":
-            draws = {key: config["comparison"][key] for key in ("days", "replications")}
-            return seed | fares | draws | {"solver": solver, "margin": config["margin"]}
+            own = {key: config["comparison"][key] for key in ("days", "replications", "spreads")}
+            sites = own_settings("sites", config, site_type)
+            choice = {"solver": solver, "margin": config["margin"]}
+            return seed | fares | own | choice | {"sites": sites}
     raise KeyError(stage)
 
 

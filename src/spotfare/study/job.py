@@ -17,7 +17,7 @@ from typing import Any, NoReturn
 
 from spotfare._errors import SpotfareError
 
-_WITHOUT_SCIPY = ("paths", "sites", "strategy", "schedule", "simulation", "comparison")
+_WITHOUT_SCIPY = ("paths", "sites", "strategy", "schedule", "simulation")
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,8 @@ def _start_quickly(stage: str, job: Job) -> None:
     # A threaded BLAS would make the last digits depend on the number of cores.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    if job.settings.get("runs_own_code"):  # a user's site type may need what follows
+    # A user's own site type may need what follows.
+    if job.settings.get("sites", job.settings).get("runs_own_code"):
         return
     gc.disable()
     # numba imports all of scipy.linalg to look for a BLAS, which no kernel calls.

@@ -1,6 +1,7 @@
 """The study's report, with its findings put into words."""
 
 import base64
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -44,13 +45,16 @@ def study_report(files: Mapping[str, Any], settings: Mapping[str, Any]) -> str:
         _CAPTIONS[path.stem]: pd.read_csv(path, converters={"scenario": str})
         for path in map(Path, files["tables"])
     }
+    as_in_the_paper = (
+        settings["study"]["objective"] == "revenue" and not settings["study"]["spread"]
+    )
     return render(
         "spotfare.study",
         "study.html",
         facts=read_json(files["facts"]),
         findings=[
             *findings(summary, daily, settings["study"]["target_evasion_pct"]),
-            *(against_the_paper(summary) if settings["published"] else ()),
+            *(against_the_paper(summary) if settings["published"] and as_in_the_paper else ()),
         ],
         figures=figures,
         tables=tables,
@@ -92,15 +96,23 @@ def findings(summary: pd.DataFrame, daily: pd.DataFrame, target_pct: float) -> I
             f"{number(row['inspection_pct'])}% are inspected. The schedule itself gives "
             f"{number(cells['schedule_evasion_pct'].mean())}% by the paper's formula and "
             f"{number(cells['true_evasion_pct'].mean())}% when its sites count as correlated. "
-            f"Drawn day by day, evasion is {number(at_end)}% on day {last}, and {meets}."
+            f"{_least(cells)}Drawn day by day, evasion is {number(at_end)}% on day {last}, and "
+            f"{meets}."
         )
-    proved = (1 - summary["relaxed_revenue"] / summary["bound"]).fillna(0).max()
+    bound = summary.get("relaxed_bound", summary["bound"]).fillna(summary["bound"])
+    proved = (1 - summary["relaxed_revenue"] / bound).fillna(0).max()
     yield (
         f"Over {count(len(summary), 'cell')}, every relaxation is proved to {max(proved, 0):.1e} "
         f"or better, and no strategy's revenue is more than {number(summary['gap_pct'].max())}% "
         f"from its bound. The slowest strategy took {summary['strategy_seconds'].max():.1f} s of "
         f"CPU time and the slowest schedule {summary['schedule_seconds'].max():.1f} s."
     )
+
+
+def _least(cells: pd.DataFrame) -> str:
+    """Cells that version 0.1 made have no such bound."""
+    least = cells.get("evasion_bound_pct", pd.Series([math.nan])).mean(skipna=False)
+    return "" if math.isnan(least) else f"No strategy can get below {number(least)}%. "
 
 
 def against_the_paper(summary: pd.DataFrame) -> Iterator[str]:

@@ -121,6 +121,7 @@ class Comparison(Section):
     teams: _TeamCounts = [1, 2, 3, 4, 5, 6, 8, 10]
     days: Annotated[list[_Days], Listed, _Set] = [30, 90, 150]
     replications: _Replications = 10
+    spreads: Annotated[list[common.Spread], Listed, _Set] = [0.0, 0.25, 0.5, 1.0, 2.0]
 
 
 class StudySettings(Section):
@@ -136,6 +137,7 @@ class StudySettings(Section):
     fares: common.Fares = common.Fares()
     paths: common.PathChoice = common.PathChoice()
     sites: Sites = Sites()
+    spread: common.Spread = 0.0
     objective: common.Objective = "revenue"
     margin: NotNegative = DEFAULT_MARGIN
     solver: common.SolverChoice = common.SolverChoice()
@@ -145,6 +147,12 @@ class StudySettings(Section):
     figures: Figures = Figures()
     comparison: Comparison = Comparison()
     scenarios: Annotated[dict[str, dict[str, Any]], BeforeValidator(lambda v: v or {})] = {}
+
+    @model_validator(mode="after")
+    def _fine_deters(self) -> Self:
+        if not self.spread:
+            self.fares.check_fine_deters()
+        return self
 
     def is_on_the_papers_city(self) -> bool:
         """Whether the paper's published values mean anything beside this study's."""

@@ -10,11 +10,12 @@ from spotfare.study.job import Job
 
 
 def load_game(job: Job) -> PreparedGame:
-    """From the job's files `rows`, `quickest`, `sites` and `demand`, and its fares."""
+    """From the job's files `rows`, `quickest`, `sites` and `demand`, its fares and spread."""
     files = job.input
     exposure, lat, lon = read_columns(files["sites"], "exposure", "lat", "lon")
     passengers, opportunists = read_columns(files["demand"], "passengers", "opportunists")
     rows = Rows.read(files["rows"], job.threads)
-    core = CoreGame(rows, exposure, passengers.astype(float), opportunists, **job.settings["fares"])
+    terms = {**job.settings["fares"], "spread": job.settings["spread"]}
+    core = CoreGame(rows, exposure, passengers.astype(float), opportunists, **terms)
     core.relaxed(np.zeros(rows.sites))  # starts numba, so that no timing includes that
     return PreparedGame(core, Rows.read(files["quickest"], job.threads), lat, lon)

@@ -12,7 +12,9 @@ def warm() -> None:
     links = pd.DataFrame({"from_stop": [0, 1], "to_stop": [1, 2]})
     network = Network.from_tables(stops, links.assign(line="1", minutes=1, buses=8))
     demand = pd.DataFrame({"origin": [0, 1], "destination": [1, 2], "passengers": [1, 2]})
-    schedule = Game(network, demand, ticket=1, fine=3).solve(1).schedule()
+    game = Game(network, demand, ticket=1, fine=3)
+    game.replace(spread=1).solve(1, "evasion")
+    schedule = game.solve(1).schedule()
     schedule.simulate(days=1)
     _ = schedule.true_evasion_pct
 

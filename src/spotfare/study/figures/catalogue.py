@@ -10,7 +10,7 @@ from spotfare.network.graph import Graph
 from spotfare.plotting import style
 from spotfare.plotting.basemap import Basemap
 from spotfare.study.figures import curves, days, maps
-from spotfare.study.figures.comparison import comparison
+from spotfare.study.figures.comparison import comparison, stress
 from spotfare.study.paper import FIGURE_NUMBERS, published_values
 from spotfare.study.tables.collect import by_scenario
 from spotfare.study.tables.findings import fewest_teams
@@ -39,6 +39,8 @@ def _unnumbered(name: str, files: Mapping[str, Any], settings: Mapping[str, Any]
         return curves.scenarios(by_scenario(settings["names"], tables))
     if name == "comparison":
         return comparison(pd.read_csv(files["table"]), settings["target_evasion_pct"])
+    if name == "stress":
+        return stress(pd.read_csv(files["table"]), settings["spread"])
     summary = pd.read_csv(files["summary"])
     paper = published_values(settings["published"])
     if name in _CURVES:

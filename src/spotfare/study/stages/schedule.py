@@ -42,8 +42,10 @@ def _load_strategy(job: Job, game: PreparedGame) -> Strategy:
         return Strategy(game, probability, region)
     figures = read_json(job.input["figures"])
     full_fares = game.core.full_fares or 1.0
-    value, bound = (figures[name] / full_fares for name in ("relaxed_revenue", "bound"))
-    relaxation = Relaxation(probability, value, bound)
+    bound = figures.get("relaxed_bound", figures["bound"])  # version 0.1 had only the second
+    relaxation = Relaxation(
+        probability, figures["relaxed_revenue"] / full_fares, bound / full_fares
+    )
     return Strategy(game, probability, region, "revenue", relaxation, job.settings["tolerance"])
 
 

@@ -14,6 +14,7 @@ def run(job: Job) -> None:
     game = load_game(job)
     start = time.process_time()
     strategy = game.solve(job.teams, **job.settings["choice"])
+    seconds = time.process_time() - start
     figures = {
         "bound": strategy.bound,
         "relaxed_revenue": strategy.relaxation.value * game.core.full_fares,
@@ -23,7 +24,9 @@ def run(job: Job) -> None:
         "evasion_pct": strategy.evasion_pct,
         "inspection_pct": strategy.inspection_pct,
         "zero_sites_pct": strategy.zero_sites_pct,
-        "strategy_seconds": time.process_time() - start,
+        "strategy_seconds": seconds,
+        "relaxed_bound": strategy.relaxation.bound * game.core.full_fares,
+        "evasion_bound_pct": strategy.evasion_bound_pct,
     }
     columns = {"site": np.arange(len(strategy.probability)), "probability": strategy.probability}
     write_columns(job.output["strategy"], columns)

@@ -35,13 +35,13 @@ def daily_evasion(cells: Cells, simulations: Sequence[str]) -> pd.DataFrame:
     return pd.concat(means).reset_index()[[*CELL, "day", "evasion_pct"]]
 
 
-def comparison(cells: Cells, files: Sequence[str]) -> pd.DataFrame:
-    table = pd.DataFrame(
+def records(cells: Cells, files: Sequence[str]) -> pd.DataFrame:
+    """From a file per cell that holds a list of them."""
+    return pd.DataFrame(
         _key(cell) | record
         for cell, file in zip(cells, files, strict=True)
         for record in read_json(file)
     )
-    return table.astype({"days": "Int64"})
 
 
 def by_scenario(names: Sequence[str], tables: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -25,8 +25,15 @@ demand:
   passengers: [2, 7]
   opportunist_share: 0.4
   file: null # your own, in place of random passengers
-  decimal: null
   skip_unusable: false
+  # For a file that could be read two ways:
+  decimal: null
+  sheet: null
+  origins: null
+  match: null
+  stop_ids: null
+  date_order: null
+  window_share: null
 
 fares:
   ticket: 1.5

@@ -3,10 +3,10 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from spotfare import SpotfareError
+from spotfare import Network, SpotfareError
 from spotfare.network.demand.read import read_demand
 from spotfare.network.demand.sample import two_samples
-from spotfare.network.find import StopFinder
+from spotfare.network.settings import Reading
 
 STOPS = pd.DataFrame(
     [
@@ -18,7 +18,8 @@ STOPS = pd.DataFrame(
         ("9", "Closed", -1),
     ],
     columns=["stop_id", "name", "stop"],
-)
+).assign(code="")
+NETWORK = Network(None, None, STOPS)
 CLEAN = "origin,destination,passengers\n001,002,1200.5\n002,NA,3\n"
 NAMED = 'origin,destination,passengers\nsüd,Total Garage,1200.5\n002,"MARKT,  Ost",3\n'
 EXPECTED = [(0, 1, 1200.5, ""), (1, 2, 3, "")]
@@ -37,7 +38,7 @@ def read(tmp_path):
             book.save(path := tmp_path / "od.xlsx")
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        table = read_demand(path, StopFinder(STOPS), decimal)
+        table = read_demand(path, NETWORK, Reading(decimal=decimal)).rows
         return list(
             table[["origin", "destination", "passengers", "problem"]].itertuples(False, None)
         )

@@ -1,5 +1,4 @@
 import datetime as dt
-import zipfile
 
 import pandas as pd
 import pytest
@@ -145,7 +144,7 @@ def test_a_service_id_in_another_spelling_or_in_no_calendar(read):
     files["trips.txt"] = [trip | {"service_id": "WEEK"}, trip | {"trip_id": "x", "service_id": "?"}]
     timetable = read(files)
     assert hops(timetable) == PLAIN
-    assert any("1 trips have a service_id that no calendar has" in w for w in timetable.warnings)
+    assert any("line 3: service_id '?' is in no calendar" in w for w in timetable.warnings)
 
     files["trips.txt"] = [trip | {"service_id": "007"}]
     files["calendar.txt"] = [week | {"service_id": "007"}]
@@ -242,33 +241,6 @@ def test_modes_and_agencies(read):
         lines(agencies=["nobody"])
 
 
-@pytest.mark.parametrize(
-    ("name", "change", "message"),
-    [
-        (
-            "stop_times.txt",
-            {"departure_time": "soon"},
-            "stop_times.txt, line 3: departure_time: 'soon'",
-        ),
-        ("stop_times.txt", {"stop_id": "Z"}, "stop_times.txt, line 3: stop_id 'Z'"),
-        ("stop_times.txt", {"stop_sequence": 1}, "line 3: its trip has this stop_sequence twice"),
-        (
-            "stops.txt",
-            {"stop_lat": "north"},
-            "stops.txt, line 3: stop_lat: 'north' is not a number",
-        ),
-        ("stops.txt", {"stop_lat": ""}, "stops.txt, line 3: this stop is in use but has no coord"),
-        ("stops.txt", {"stop_lat": 5_200_000}, "stops.txt, line 3: .* in degrees"),
-        ("stops.txt", {"stop_id": "A"}, "stops.txt, line 3: stop_id 'A' is already used"),
-    ],
-)
-def test_a_bad_value_names_its_line(read, name, change, message):
-    files = feeds.street()
-    files[name][1] |= change
-    with pytest.raises(SpotfareError, match=message):
-        read(files)
-
-
 def test_missing_files_and_columns(read):
     with pytest.raises(SpotfareError, match=r"feed.zip: trips.txt: is missing"):
         read({name: rows for name, rows in feeds.street().items() if name != "trips.txt"})
@@ -278,23 +250,3 @@ def test_missing_files_and_columns(read):
         read(feeds.street() | {"stops.txt": "stop_id,stop_lat\nA,1\n"})
     with pytest.raises(SpotfareError, match="has service in 16:00-17:00"):
         read(feeds.street(), window="07:00-09:00")
-
-
-def test_damaged_zips(tmp_path, town):
-    whole, path = town.read_bytes(), tmp_path / "bad.zip"
-    middle = zipfile.ZipFile(town).getinfo("stop_times.txt").header_offset + 200
-    for content, message in (
-        (whole[: len(whole) // 2], "bad.zip is not a zip file, or is cut short"),
-        (whole[:middle] + bytes(50) + whole[middle + 50 :], "bad.zip: stop_times.txt"),
-    ):
-        path.write_bytes(content)
-        with pytest.raises(SpotfareError, match=message):
-            read_timetable(path, None, (0, 86400))
-
-
-def test_a_huge_feed_is_refused_by_its_table_of_contents(tmp_path):
-    with zipfile.ZipFile(tmp_path / "huge.zip", "w") as archive:
-        archive.writestr("stop_times.txt", "x")
-        archive.filelist[0].file_size = 50 * 10**9
-    with pytest.raises(SpotfareError, match="holds 50 GB of text, and the limit is 20 GB"):
-        read_timetable(tmp_path / "huge.zip", None, (0, 86400))

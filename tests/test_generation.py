@@ -104,3 +104,10 @@ def test_the_newton_step_against_a_general_solver(seed, size, rank):
     shares = best_shares(slope, curvature, start)
     assert (shares.min() >= 0, shares.sum()) == (True, pytest.approx(1))
     assert loss(shares) <= plain.fun + 1e-7
+
+
+def test_a_goal_out_of_reach_ends_in_a_message(monkeypatch):
+    game = toys.toy(11, lines=4, fine=15).game
+    monkeypatch.setattr(master, "_MOST_STEPS", 0)
+    with pytest.raises(SpotfareError, match=r"stalled 1\.0e\+00 short"):
+        next(generation.rounds(game, 1, goal=0.5))

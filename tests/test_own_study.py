@@ -1,10 +1,12 @@
 """A study on a user's own tables and site type, and the workflow inside another."""
 
 import shutil
+import subprocess
 
 import pandas as pd
 import pytest
 
+import feeds
 import spotfare as sf
 import toys
 from spotfare.study.network import build_network
@@ -77,10 +79,27 @@ def test_an_option_reruns_its_own_site_type(study):
     assert study.planned({"sites.options.Lines.runs_checked": 4})["strategy"] == 1
 
 
+def test_how_the_demand_is_read_reruns_the_network(study):
+    assert "network" in study.planned({"demand.window_share": 0.5})
+
+
+def test_an_agencys_id_is_read_as_it_was_typed(tmp_path):
+    folder = Folder(tmp_path)
+    files = feeds.town()
+    files["agency.txt"] = [files["agency.txt"][0] | {"agency_id": id_} for id_ in ("010", "8")]
+    for number, route in enumerate(files["routes.txt"]):
+        route["agency_id"] = "8" if number else "010"
+    feeds.write(tmp_path / "town.zip", files)
+    (tmp_path / "typed.yaml").write_text("network: {agencies: [010]}\n")
+    call = [*folder.command("results/network/links.parquet", "--cores=1"), "typed.yaml"]
+    subprocess.run(call, cwd=tmp_path, check=True, capture_output=True)
+    assert set(pd.read_parquet(tmp_path / "results/network/links.parquet")["line"]) == {"1"}
+
+
 def test_a_bad_table_is_refused_before_any_job(study):
     (study.path / "bad.csv").write_text("origin,destination,passengers\n1,2,3\n1,99,3\n")
     said = study.run("--cores=1", changes={"demand.file": "bad.csv"}, status=2)
-    assert "bad.csv, row 3, column 'destination': no stop has the id or name '99'" in said
+    assert "bad.csv, row 3, column 'destination': no stop has the id '99'" in said
 
 
 def test_without_demand_each_pair_travels_in_a_direction_that_it_can():

@@ -71,3 +71,19 @@ def test_at_real_inspection_rates_each_added_team_lowers_evasion():
     assert plan.summary["today"]["evasion_pct"] == pytest.approx(9)
     assert plan.table("teams")["teams"].tolist() == [0, 1, 2, 3, 4, 6]
     assert (plan.table("teams")["evasion_pct"].diff().dropna() < 0).all()
+
+
+def test_barts_workbook_as_published_and_a_plan_from_its_totals_alone():
+    folder = FEEDS.parent / "ridership"
+    network = spotfare.Network.from_gtfs(folder / "bart-feed.zip", "2018-06-12", modes="subway")
+    options = {"reading": {"stop_ids": str(folder / "bart-codes.csv")}, "skip_unusable": True}
+    game = spotfare.Game(network, folder / "bart-2018-06.xlsx", ticket=4, **options)
+    demand = game.demand.set_index(["origin", "destination"])["passengers"]
+    assert demand["RICH", "EMBR"] == pytest.approx(530.52, abs=0.005)
+    assert demand.sum() == pytest.approx(418_416, abs=0.5)
+    totals = demand.groupby("origin").sum().rename_axis("stop_id").to_frame("boardings")
+    for counts in (totals, totals.assign(alightings=demand.groupby("destination").sum())):
+        probability = spotfare.Game(network, counts, ticket=4).solve(1).probability
+        share = game.evaluate(probability).revenue / game.core.full_fares
+        print(f"{share:.1%} of fares from {list(counts)}")
+        assert share >= 0.45

@@ -1,6 +1,9 @@
 import csv
 import datetime as dt
 import json
+import os
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -100,10 +103,12 @@ def test_nothing_is_overwritten_unasked(cli, plan_folder, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"days": 0}, "1 to 3,660 days"),
+        ({"days": 0}, "1 to 3,660"),
         ({"weekdays": "mon,funday"}, "'funday' is not a weekday"),
         ({"days": 1, "weekdays": "sun"}, "No day"),
         ({"skip": "03/04/2027"}, "ambiguous"),
+        ({"start": "2201-01-01"}, "cannot start in the year 2201"),
+        ({"start": "1969-12-31"}, "cannot start in the year 1969"),
         ({"period": 5}, "needs a balanced roster"),
     ],
 )
@@ -149,3 +154,30 @@ def test_calendar_read_by_another_library(saved):
         assert event.dtstart.value == event.dtstart.value.replace(tzinfo=own_zone) == start
         assert event.dtend.value == start + dt.timedelta(hours=2)
         assert event.summary.value == f"Team {row.team}: {row.name}"
+
+
+def test_plans_of_one_feed_and_window_have_events_of_their_own(town, plan, key, tmp_path):
+    def uids(some):
+        table = spotfare.make_roster(some, start="2027-03-01", days=3, key=key)
+        spotfare.save_roster(some, table, tmp_path / "r.ics", overwrite=True)
+        return set(re.findall("UID:.*", (tmp_path / "r.ics").read_text()))
+
+    again, other = (spotfare.make_plan(town, teams=2, settings={"fares.fine": f}) for f in (12, 20))
+    assert uids(plan) == uids(again)
+    assert not uids(plan) & uids(other)
+
+
+def test_a_key_on_a_drive_without_file_modes(cli, plan_folder, tmp_path, monkeypatch):
+    """There, every file shows as open to all, whatever chmod is told."""
+    real = Path.stat
+
+    def stat(path, **options):
+        mode, *rest = real(path, **options)
+        return os.stat_result([mode | 0o777, *rest])
+
+    monkeypatch.setattr(Path, "stat", stat)
+    for name in ("a.csv", "b.csv"):
+        options = ["--start=2027-03-01", "--days=3", "--out", tmp_path / name]
+        status, said = cli("roster", plan_folder, *options)
+        assert (status, "has no file modes" in said) == (0, True)
+    assert (tmp_path / "a.csv").read_bytes() == (tmp_path / "b.csv").read_bytes()

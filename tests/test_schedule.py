@@ -111,3 +111,11 @@ def test_a_counting_passenger_guesses_the_last_day_of_a_balanced_period():
     assert guessed_pct(np.array([[False, True], [True, False]]), halves) == 50
     assert guessed_pct(np.array([[True, False], [False, True]]), halves) == 100
     assert likeliest_pct(halves, 1) == 50
+    assert likeliest_pct(np.array([0.25, 1, 0.75]), 2) == 87.5
+
+
+def test_systematic_sampling_keeps_neighbours_apart():
+    """Two clusters, listed in turns, with one team's worth each: every day has a team in both."""
+    lon = np.array([0, 5, 0.1, 5.1, 0.2, 5.2, 0.3, 5.3])
+    schedule = systematic_schedule(np.full(8, 0.25), 2, np.zeros(8), lon)
+    assert allocations(schedule) == [[0, 1], [2, 3], [4, 5], [6, 7]]

@@ -1,6 +1,7 @@
 """What earlier releases wrote still opens. Never regenerate these files; add one per new format."""
 
 import os
+import re
 import time
 import zipfile
 from pathlib import Path
@@ -42,6 +43,25 @@ def test_a_stored_key_draws_the_same_days(cli, stored, name, options):
     again = stored / "again.csv"
     cli("roster", stored / "plan", "--start=2027-03-01", "--days=14", "--out", again, *options)
     assert again.read_text("utf-8") == (stored / f"{name}.csv").read_text("utf-8")
+
+
+def test_a_stored_plans_events_keep_their_uids(cli, stored):
+    cli("roster", stored / "plan", "--start=2027-03-01", "--days=2", "--out", stored / "r.ics")
+    files = (stored / "r.ics", Path(__file__).parent / "stored/roster-0.1.ics")
+    now, then = (re.findall("UID:.*", file.read_text("utf-8")) for file in files)
+    assert now == then != []
+
+
+def test_a_stored_plan_and_survey_sheet_still_work(cli, stored):
+    sheet = pd.read_csv(Path(__file__).parent / "stored/survey-0.1.csv", dtype=str)
+    sheet.assign(checked=20, evaders=2).to_csv(stored / "filled.csv", index=False)
+    status, said = cli("survey", "evaluate", stored / "plan", stored / "filled.csv")
+    assert (status, "Note" in said) == (0, False)
+    assert re.match(rf"Evasion is 10.00% .* in {len(sheet)} visits", said)
+    assert (
+        cli("survey", "design", stored / "plan", "--precision=9", "--out", stored / "s.csv")[0] == 0
+    )
+    assert list(pd.read_csv(stored / "s.csv"))[: len(sheet.columns)] == list(sheet)
 
 
 def test_a_released_results_folder_and_configuration_go_on_working(tmp_path):

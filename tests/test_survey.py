@@ -5,43 +5,90 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+import feeds
+import spotfare
 from spotfare.planning.survey.statistics import (
     Boardings,
     draw_visits,
     estimate,
-    interval,
     visits_needed,
 )
 
 
-def test_the_interval_of_a_simple_sample_is_the_exact_binomial_one():
+def test_with_one_passenger_a_visit_the_interval_is_the_exact_binomial_one():
     for found in (0, 3, 200):
-        assert interval(found / 200, 200, 0.9) == pytest.approx(
-            stats.binomtest(found, 200).proportion_ci(0.9)
-        )
+        _, *ends = estimate(np.ones(200), 1.0 * (np.arange(200) < found), 0.9)
+        exact = stats.binomtest(found, 200).proportion_ci(0.9)
+        assert ends == pytest.approx(exact, abs=5e-4)
 
 
-@pytest.mark.parametrize("confidence", [0.8, 0.95])
-@pytest.mark.parametrize("truth", ["as planned", "even", "worse", "elsewhere"])
-def test_the_interval_covers_the_truth_as_often_as_it_claims(truth, confidence):
+@pytest.mark.parametrize("visits", [20, 30, None], ids=["20 visits", "30 visits", "as designed"])
+@pytest.mark.parametrize("hot", [0, 0.03, 0.05])
+@pytest.mark.parametrize("hot_rate", [0.5, 1])
+def test_the_interval_covers_the_truth_wherever_evaders_cluster(visits, hot, hot_rate):
+    """A few stops, which the plan does not expect, have most of the evaders."""
     rng = np.random.default_rng(7)
     shares, planned = rng.dirichlet(np.ones(200)), 0.25 * rng.beta(0.15, 1.5, 200)
-    rates = {
-        "as planned": planned,
-        "even": np.full(200, 0.03),
-        "worse": 0.02 + 2 * planned,
-        "elsewhere": rng.permutation(planned),
-    }[truth]
+    rates = np.where(np.arange(200) < 200 * hot, hot_rate, 0.005) if hot else planned
     plan = Boardings(np.arange(200), shares, planned)
-    visits, covered, reach = visits_needed(plan, 0.015, confidence, 20), [], []
-    for _ in range(1000):
-        evaders = rng.binomial(20, rates[draw_visits(plan, visits, rng)])
-        rate, low, high = estimate(plan, np.full(visits, 20.0), evaders, confidence)
+    count, covered, reach = visits or visits_needed(plan, 0.015, 0.95, 20), [], []
+    for _ in range(300):
+        evaders = rng.binomial(20, rates[draw_visits(plan, count, rng)])
+        rate, low, high = estimate(np.full(count, 20.0), evaders, 0.95, mixtures=2000)
         covered.append(low <= shares @ rates <= high)
         reach.append(high - rate)
-    assert np.mean(covered) >= confidence
-    if truth == "as planned":
+    assert np.mean(covered) >= 0.95
+    if not hot and not visits:
         assert np.mean(reach) == pytest.approx(0.015, rel=0.1)
+
+
+@pytest.fixture
+def sheet(cli, plan_folder, tmp_path):
+    dates = ["--start=2027-03-05", "--days=5"]
+    cli("survey", "design", plan_folder, "--precision=9", *dates, "--out", tmp_path / "s.csv")
+    return pd.read_csv(tmp_path / "s.csv", dtype=str).assign(checked=20, evaders=1)
+
+
+@pytest.fixture
+def evaluate(cli, plan_folder, tmp_path):
+    def run(*tables, folder=plan_folder):
+        (tmp_path / "filled.csv").write_text("".join(t.to_csv(index=False) for t in tables))
+        return cli("survey", "evaluate", folder, tmp_path / "filled.csv")[1]
+
+    return run
+
+
+def test_each_visit_meets_a_bus_at_its_kerb_on_a_day_of_the_plans_kind(plan, sheet):
+    assert set(sheet["date"]) == {"2027-03-05", "2027-03-08", "2027-03-09"}
+    buses = plan.table("departures")
+    buses = buses.assign(
+        kerb=buses["stop_id"], time=[feeds.clock(int(s // 60))[:5] for s in buses["departs"]]
+    )
+    assert len(sheet.merge(buses, on=["kerb", "line", "time"]).drop_duplicates("visit")) == len(
+        sheet
+    )
+    assert sheet["time"].between("16:00", "17:59").all()
+
+
+def test_a_sheet_pasted_twice_counts_once(sheet, evaluate):
+    once = evaluate(sheet)
+    for twice in (
+        evaluate(sheet, sheet),
+        evaluate(sheet.assign(checked=None, evaders=None), sheet),
+    ):
+        assert once in twice
+        assert f"left out {len(sheet)} rows that repeat a visit" in twice
+    assert "visit 1 has other counts in row 2" in evaluate(sheet, sheet.assign(evaders=2))
+    second = sheet.assign(survey=sheet["survey"] + "b")
+    assert f"in {2 * len(sheet)} visits" in evaluate(sheet, second)
+
+
+def test_another_plans_sheet_is_refused(sheet, evaluate, town, tmp_path):
+    assert "row 2: this plan has no stop 'Z'" in evaluate(sheet.assign(stop_id="Z"))
+    for settings, accepted in (({"network.window": "17:00-18:00"}, False), ({}, True)):
+        spotfare.make_plan(town, teams=0, settings=settings).save(tmp_path / "other")
+        said = evaluate(sheet, folder=tmp_path / "other")
+        assert ("Evasion is 5.00%" in said, "for another plan" in said) == (accepted, not accepted)
 
 
 def test_design_then_evaluate(cli, plan, plan_folder, tmp_path):

@@ -85,7 +85,7 @@ def test_files_give_the_same_strategy(clean, tmp_path, kind):
         ("links", "minutes", -1, "0 or more, not '-1'"),
         ("links", "minutes", np.inf, "not 'inf'"),
         ("links", "buses", "many", "not 'many'"),
-        ("demand", "origin", 99, "no stop has the id or name '99'"),
+        ("demand", "origin", 99, "no stop has the id '99'"),
         ("demand", "destination", None, "left blank"),
         ("demand", "destination", 1, "the same stop"),
         ("demand", "passengers", -2, "negative"),

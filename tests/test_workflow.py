@@ -10,6 +10,7 @@ import pytest
 import feeds
 import toys
 from spotfare._io.settings import keys_of
+from spotfare.network.settings import Reading
 from spotfare.study.settings import StudySettings
 from studies import CELLS, ROOT, Folder
 
@@ -37,7 +38,6 @@ CHANGES = {
     "network.stops": ({"network.stops": "stops.csv", "network.links": "links.csv"}, ALL),
     "network.links": ({"network.stops": "stops.csv", "network.links": "links.xlsx"}, ALL),
     "demand.file": ("demand.csv", ALL),
-    "demand.decimal": (",", set()),
     "demand.skip_unusable": (True, set()),
     "sites.buses_counted.station": ("one_direction", set()),
     "sites.options": ({}, set()),
@@ -152,7 +152,8 @@ def test_the_catalogues_snakefile_is_the_same_workflow(study):
 
 
 def test_every_key_has_a_case():
-    assert set(CHANGES) == set(keys_of(StudySettings))
+    reading = {f"demand.{key}" for key in keys_of(Reading)}  # these go with demand.file, as one
+    assert set(CHANGES) | reading == set(keys_of(StudySettings))
 
 
 @pytest.mark.parametrize("key", CHANGES)

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from spotfare._errors import SpotfareError
+from spotfare._io.settings import as_typed
 from spotfare._memory import machine_megabytes
 from spotfare.sites.catalogue import label
 from spotfare.study.fingerprint import stage_digest
@@ -31,7 +32,8 @@ def home():
 
 
 try:
-    study = Study(home(), config, Path(".snakemake/spotfare"), IMPORTED)
+    typed = as_typed(config, [] if IMPORTED else workflow.config_settings.configfiles or [])
+    study = Study(home(), typed, Path(".snakemake/spotfare"), IMPORTED)
 except SpotfareError as error:
     refuse(error)
 

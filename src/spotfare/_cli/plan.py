@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 from typing import Any
 
-from spotfare._cli.options import command, date, note, percent
+from spotfare._cli.inputs import Option, add_inputs, add_settings, given_settings
+from spotfare._cli.options import command, note, percent
 from spotfare._io.words import count
-from spotfare.network.gtfs.modes import MODES
 from spotfare.sites.catalogue import BUILT_IN, DEFAULT
 
 _EXAMPLES = """
@@ -17,11 +17,7 @@ _EXAMPLES = """
   spotfare plan gtfs.zip --teams 4 --spread 1 --sites district --window 07:00-09:00 --out morning
   spotfare plan gtfs.zip --teams 6 --spread 1 --team-cost 150 --configfile rules.yaml --out plan"""
 
-# flag, setting, placeholder, help
-_SETTINGS = [
-    ("--window", "network.window", "FROM-TO", "the hours of the shift (16:00-18:00)"),
-    ("--modes", "network.modes", "LIST", f"any of {', '.join(MODES)}, with commas (bus)"),
-    ("--radius", "network.radius_km", "KM", "keep only what is this near to --centre"),
+_SETTINGS: list[Option] = [
     ("--sites", "sites.type", "|".join(BUILT_IN), f"where a team checks ({DEFAULT})"),
     ("--checks", "sites.checks", "BUSES", "buses that a team checks per shift (4, the study's)"),
     ("--ticket", "fares.ticket", "PRICE", "the fare (1.5)"),
@@ -29,7 +25,6 @@ _SETTINGS = [
     ("--collected", "fares.collected_share", "SHARE", "share of fines really collected (1)"),
     ("--opportunists", "demand.opportunist_share", "SHARE", "share who may evade (0.25)"),
     ("--passengers", "demand.passengers", "N", "scale demand to this many in the window"),
-    ("--decimal", "demand.decimal", "MARK", "the demand file's decimal mark, if it is unclear"),
     ("--spread", "spread", "S", "how much passengers differ; 1 is usual (0, or 1 if calibrated)"),
     ("--observed-evasion", "observed.evasion_pct", "PCT", "today's rate, to fit the model to"),
     ("--observed-inspection", "observed.inspection_pct", "PCT", "passengers checked today"),
@@ -45,20 +40,12 @@ _SETTINGS = [
 def add_to(commands: Any) -> None:
     parser = command(commands, "plan", "Make an inspection plan from a GTFS feed.", _EXAMPLES)
     add = parser.add_argument
-    add("feed", metavar="FEED", help="a GTFS zip or folder")
+    add_inputs(parser)
     add("--out", metavar="DIR", required=True, help="a new folder, or an earlier plan to replace")
     goal = parser.add_mutually_exclusive_group().add_argument
     goal("--teams", metavar="N", type=int, help="the inspection teams that you have")
     goal("--target-evasion", metavar="PCT", type=percent, help="find the fewest teams for this")
-    add(
-        "--demand", metavar="FILE", help="CSV or xlsx: origin, destination, passengers; or a matrix"
-    )
-    add("--date", type=date, help="the service day (a typical weekday)")
-    add("--agencies", metavar="NAME", nargs="+", dest="network.agencies", help="ids or names (all)")
-    add("--centre", metavar=("LAT", "LON"), nargs=2, dest="network.centre", help="for --radius")
-    for flag, setting, placeholder, about in _SETTINGS:
-        add(flag, dest=setting, metavar=placeholder, help=about)
-    add("--configfile", metavar="FILE", help="YAML with further settings and rules")
+    add_settings(parser, _SETTINGS)
     add("--cores", metavar="N", type=int, help="threads to use (all, up to 8)")
     add("--quiet", action="store_true", help="show no progress")
     parser.set_defaults(run=run)
@@ -69,8 +56,6 @@ def run(arguments: argparse.Namespace) -> None:
     from spotfare.planning.store import check_destination
 
     check_destination(arguments.out)
-    keys = ["network.agencies", "network.centre", *(setting for _, setting, _, _ in _SETTINGS)]
-    given = {key: value for key in keys if (value := getattr(arguments, key)) is not None}
     start = time.monotonic()
 
     def progress(text: str) -> None:
@@ -80,10 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
         arguments.feed,
         teams=arguments.teams,
         target_evasion_pct=arguments.target_evasion,
-        date=arguments.date,
-        demand=arguments.demand,
         configfile=arguments.configfile,
-        settings=given,
+        settings=given_settings(arguments, _SETTINGS),
         cores=arguments.cores,
         progress=None if arguments.quiet else progress,
     )

@@ -35,6 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     from spotfare.planning.api import load_plan
     from spotfare.planning.roster.api import make_roster
     from spotfare.planning.roster.export import ENDINGS, save_roster
+    from spotfare.planning.roster.key import is_open_to_others
 
     plan = load_plan(arguments.plan)
     check_writable(arguments.out, ENDINGS, arguments.overwrite)
@@ -54,6 +55,8 @@ def run(arguments: argparse.Namespace) -> None:
     )
     if is_new:
         note(f"Made the secret key {key}. Keep it, and keep it private: it fixes every day's draw.")
+    if is_open_to_others(key):
+        note(f"Note: the drive of {key} has no file modes. Whoever can open it can read the key.")
     save_roster(plan, roster, arguments.out, overwrite=arguments.overwrite)
     if arguments.balanced:
         effect = plan.summary["rosters"]

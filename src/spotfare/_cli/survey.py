@@ -1,11 +1,13 @@
 """`spotfare survey`."""
 
 import argparse
+import datetime as dt
 import json
 from typing import Any
 
-from spotfare._cli.options import command, note, percent
+from spotfare._cli.options import command, date, note, percent
 from spotfare._errors import SpotfareError
+from spotfare._io.dates import parse_date
 from spotfare._io.files import check_writable
 from spotfare._io.words import count
 
@@ -29,6 +31,8 @@ def add_to(commands: Any) -> None:
         "--per-visit", metavar="N", type=int, default=20, help="passengers per visit to a stop (20)"
     )
     add("--out", metavar="FILE", required=True, help="the sheet to fill in, .csv or .xlsx")
+    add("--start", metavar="DATE", type=date, help="the first day of visits (tomorrow)")
+    add("--days", metavar="N", type=int, default=28, help="calendar days to spread them over (28)")
     add("--seed", type=int, help="to repeat a draw; without it, nobody can foresee the stops")
     add("--overwrite", action="store_true", help="replace --out if it exists")
     add = second.add_argument
@@ -48,6 +52,7 @@ def design(arguments: argparse.Namespace) -> None:
 
     from spotfare._io.spreadsheet import write_table
     from spotfare.planning.api import load_plan
+    from spotfare.planning.survey.sheet import survey_dates, survey_sheet
     from spotfare.planning.survey.statistics import Boardings, draw_visits, visits_needed
 
     if not 0 < arguments.precision < 100 or arguments.per_visit < 1 or (arguments.seed or 0) < 0:
@@ -59,12 +64,11 @@ def design(arguments: argparse.Namespace) -> None:
     boardings = Boardings.of(plan.table("demand"))
     per_visit = arguments.per_visit
     visits = visits_needed(boardings, arguments.precision / 100, _confidence(arguments), per_visit)
-    stops = draw_visits(boardings, visits, np.random.default_rng(arguments.seed))
-    sheet = plan.table("stops").iloc[stops].drop(columns="stop").round(6)
-    sheet.insert(0, "visit", range(1, visits + 1))
-    write_table(
-        arguments.out, sheet.assign(to_check=per_visit, checked=None, evaders=None), "Survey"
-    )
+    stream = np.random.default_rng(arguments.seed)
+    stops = draw_visits(boardings, visits, stream)
+    start = parse_date(arguments.start or dt.date.today() + dt.timedelta(1))
+    dates = survey_dates(plan, start, arguments.days)
+    write_table(arguments.out, survey_sheet(plan, stops, dates, per_visit, stream), "Survey")
     if plan.summary["demand"] == "assumed":
         note(
             "Note: this plan's demand is assumed, so the stops follow that and not true ridership."
@@ -75,6 +79,7 @@ def design(arguments: argparse.Namespace) -> None:
         f"plan's {100 * boardings.rate:.2f}%, that measures it to within "
         f"{arguments.precision:g} percentage point{'s' * (arguments.precision != 1)} "
         f"with {arguments.confidence:g}% confidence.\n"
+        "Go to each kerb at its date and time, and ask those who board next, without choosing. "
         f"Fill in checked and evaders in {arguments.out}. "
         "Do not use inspectors' own counts: evaders avoid their sites."
     )
@@ -83,16 +88,17 @@ def design(arguments: argparse.Namespace) -> None:
 def evaluate(arguments: argparse.Namespace) -> None:
     from spotfare.planning.api import load_plan
     from spotfare.planning.survey.counts import read_survey
-    from spotfare.planning.survey.statistics import Boardings, estimate
+    from spotfare.planning.survey.statistics import estimate
 
     plan = load_plan(arguments.plan)
-    checked, evaders, missed = read_survey(arguments.counts, arguments.decimal)
-    found = estimate(Boardings.of(plan.table("demand")), checked, evaders, _confidence(arguments))
+    survey = read_survey(arguments.counts, plan, arguments.decimal)
+    checked = survey.checked
+    found = estimate(checked, survey.evaders, _confidence(arguments))
     rate, low, high = (100 * share for share in found)
     planned = plan.summary["evasion_pct"]
     verdict = "above" if planned < low else "below" if planned > high else "consistent with"
-    if missed:
-        note(f"Note: left out {count(missed, 'visit')} with no count, which can bias the estimate.")
+    for text in survey.notes:
+        note(f"Note: {text}")
     if arguments.json:
         result = {"evasion_pct": rate, "low_pct": low, "high_pct": high, "plan_pct": planned}
         totals = {"visits": len(checked), "checked": int(checked.sum()), "verdict": verdict}
@@ -101,5 +107,7 @@ def evaluate(arguments: argparse.Namespace) -> None:
     print(
         f"Evasion is {rate:.2f}% ({arguments.confidence:g}% interval: {low:.2f}% to {high:.2f}%), "
         f"from {count(checked.sum(), 'passenger')} in {count(len(checked), 'visit')}.\n"
-        f"That is {verdict} the plan's {planned:.2f}%."
+        f"That is {verdict} the plan's {planned:.2f}%.\n"
+        "The interval holds however evaders cluster, if visits were made as drawn, passengers were "
+        "asked without choosing, and the plan's boardings per stop are right."
     )

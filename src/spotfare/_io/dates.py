@@ -28,6 +28,22 @@ def parse_date(value: object) -> dt.date:
     return readings.pop()
 
 
+def date_readings(text: str) -> dict[str, dt.date]:
+    """What a date is if the day comes first, and if the month does. Either may be missing."""
+    text = re.sub(r"^(\d\d?([-/.])\d\d?\2)(\d\d)$", r"\g<1>20\3", text.strip())
+    written = _readings(text)
+    dates = {}
+    for order, (year, month, day) in zip(("day", "month"), written * 2, strict=False):
+        with suppress(ValueError):
+            dates[order] = dt.date(int(year), int(month), int(day))
+    return dates
+
+
+def kind_of_day(date: dt.date) -> str:
+    """What timetables and ridership tell apart."""
+    return {5: "Saturday", 6: "Sunday"}.get(date.weekday(), "weekday")
+
+
 def _readings(text: str) -> list[tuple[str | int, ...]]:
     if match := re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.0)?", text):
         return [match.groups()]

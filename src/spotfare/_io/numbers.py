@@ -34,6 +34,16 @@ def read_small(cell: Cell) -> float | None:
     return _read(cell.replace(",", ".") if isinstance(cell, str) else cell, ".")
 
 
+def _decimal_by_format(cells: set[Cell], usual: str) -> str:
+    """The decimal mark, if 1,200 stands beside a plain 35. With decimals that would be 35,000."""
+    texts = [label(cell) for cell in cells]
+    if any(re.fullmatch(r"[1-9]\d{0,2}", text) for text in texts):
+        for mark, other in (".,", ",."):
+            if any(re.fullmatch(rf"[1-9]\d{{0,2}}\{other}\d\d0", text) for text in texts):
+                return mark if other != usual else ""
+    return ""
+
+
 def read_counts(
     sheet: Sheet, cells: Sequence[tuple[Any, str, Cell]], decimal: str | None = None
 ) -> list[float]:
@@ -47,6 +57,8 @@ def read_counts(
     failures = {mark: list(found.values()).count(None) for mark, found in readings.items()}
     marks = [mark for mark in readings if failures[mark] == min(failures.values())]
     usual = _USUAL_MARK.get(sheet.separator, "")
+    if len(marks) > 1 and (mark := _decimal_by_format(distinct, usual)):
+        marks = [mark]
     chosen = readings[usual if usual in marks else marks[0]]
     for row, what, cell in cells:
         text = label(cell)
@@ -60,6 +72,6 @@ def read_counts(
             raise sheet.error(
                 row,
                 f"{what}: '{text}' could have decimals or thousands. Remove thousands separators, "
-                "or name the decimal mark with --decimal, or the setting `decimal`.",
+                "or name the decimal mark with --decimal.",
             )
     return [chosen[cell] or 0.0 for _, _, cell in cells]

@@ -1,6 +1,8 @@
 """From layers of user-written mappings to checked settings, or to one clear message."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar, get_args
 
 import yaml
@@ -12,6 +14,8 @@ from spotfare._io.encoding import decode, read_bytes
 from spotfare._io.files import StrPath
 
 _S = TypeVar("_S", bound="Section")
+_TEXT_KEYS = ("agencies", "feed", "stops", "links", "file", "sheet", "stop_ids")
+"""The settings whose values are ids or names, however much they look like numbers."""
 
 
 class Section(BaseModel):
@@ -121,3 +125,27 @@ class _Loader(yaml.SafeLoader):
 
 for _kind in ("bool", "int", "float", "timestamp"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)
+
+
+def as_typed(parsed: Any, files: Iterable[StrPath]) -> Any:
+    """Undo what another YAML reader made of the ids and names in these files, such as 8 of 010."""
+    for file in files:
+        with suppress(SpotfareError):  # it may be JSON with tabs, or a template
+            parsed = _retyped(parsed, read_yaml(file), False)
+    return parsed
+
+
+def _retyped(parsed: Any, typed: Any, is_text: bool) -> Any:
+    if isinstance(parsed, Mapping) and isinstance(typed, Mapping):
+        # Keys, such as a scenario's name, are changed like values.
+        keys = {yaml.safe_load(str(key)): key for key in typed if re.fullmatch(r"\w+", str(key))}
+        keys = {key: keys.get(key, key) for key in parsed}
+        return {
+            name: _retyped(parsed[key], typed.get(name), str(name).lower().endswith(_TEXT_KEYS))
+            for key, name in keys.items()
+        }
+    if isinstance(parsed, list) and isinstance(typed, list) and len(parsed) == len(typed):
+        return [_retyped(*pair, is_text) for pair in zip(parsed, typed, strict=True)]
+    if is_text and isinstance(parsed, int | float) and re.fullmatch(r"[\w:.+]+", str(typed)):
+        return typed if yaml.safe_load(str(typed)) == parsed else parsed
+    return parsed

@@ -36,6 +36,8 @@ class Sheet:
     rows: list[Row]
     """Each row that is not empty, with its number in the file, or its label in a DataFrame."""
     separator: str = ""
+    title: str = ""
+    """Of a workbook's sheet."""
 
     def header(self, spellings: Mapping[str, Iterable[str]]) -> tuple[int, dict[str, int]]:
         """The early row that has most of the wanted columns, and where those are."""
@@ -91,7 +93,11 @@ def read_sheets(path: Table, what: str = "the table") -> list[Sheet]:
     if not isinstance(path, str | os.PathLike):
         kind = type(path).__name__
         raise SpotfareError(f"{what} should be a pandas DataFrame or a file's path, not a {kind}.")
-    data = read_bytes(path)
+    return sheets_of(path, read_bytes(path))
+
+
+def sheets_of(path: StrPath, data: bytes) -> list[Sheet]:
+    """`read_sheets`, for a file that is read already."""
     if data.startswith(b"PAR1"):
         return [_parquet(path, data)]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -153,9 +159,22 @@ def _delimited(path: StrPath, data: bytes) -> Sheet:
     separator = max("\t;|,", key=lambda candidate: regularity(candidate)[0])
     rows = reader(text, separator)
     try:
-        return Sheet(str(path), _rows((rows.line_num, row) for row in rows), separator)
+        sheet = Sheet(str(path), _rows((rows.line_num, row) for row in rows), separator)
     except csv.Error as error:
         raise SpotfareError(f"{path}, row {rows.line_num}: not valid CSV ({error}).") from None
+    if '"' in text:
+        _check_quotes(sheet)
+    return sheet
+
+
+def _check_quotes(sheet: Sheet) -> None:
+    """A quote that is never closed swallows the rows after it into one cell."""
+    width = max((len(cells) for _, cells in sheet.rows[:HEADER_WITHIN]), default=0)
+    for row, cells in sheet.rows:
+        for lines in (cell.split("\n") for cell in cells if isinstance(cell, str) and "\n" in cell):
+            if any(line.count(sheet.separator) >= width - 1 > 0 for line in lines[1:]):
+                start = max(number for number, _ in [(0, None), *sheet.rows] if number < row) + 1
+                raise sheet.error(start, "a quote is not closed, and swallows the rows after it.")
 
 
 def _workbook(path: StrPath, data: bytes) -> list[Sheet]:
@@ -171,7 +190,7 @@ def _workbook(path: StrPath, data: bytes) -> list[Sheet]:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs write a wrong size
                 rows = _rows(enumerate(sheet.iter_rows(values_only=True), 1))
-                sheets.append(Sheet(f"{path}, sheet '{sheet.title}'", rows))
+                sheets.append(Sheet(f"{path}, sheet '{sheet.title}'", rows, title=sheet.title))
             return sheets
     except Exception as error:  # openpyxl has no one exception for a damaged file
         raise SpotfareError(f"{path} cannot be read as xlsx ({error}). Save it again.") from None

@@ -1,13 +1,15 @@
 """The game, from a user's network, demand and site type."""
 
 import copy
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from spotfare._errors import SpotfareError
-from spotfare._io.arguments import number, one_of, whole
+from spotfare._io.arguments import number, whole
+from spotfare._io.settings import checked
 from spotfare._io.sheets import Table
 from spotfare._io.words import count
 from spotfare._memory import Workload, machine_megabytes, refuse_if_too_large
@@ -18,6 +20,7 @@ from spotfare.model.strategy import Strategy
 from spotfare.network.build import links_per_path
 from spotfare.network.demand.route import LEFT_OUT, PAIR, Routed, find_paths, passenger_types
 from spotfare.network.model import Network
+from spotfare.network.settings import Reading
 from spotfare.sites.define import Sites, define_sites
 from spotfare.sites.edges import Edges
 from spotfare.sites.meet import meet
@@ -55,8 +58,10 @@ class Game(PreparedGame):
     skip_unusable
         Leave out rows of the demand that name no stop or have no journey, and list them in
         `left_out`. Otherwise such a row is an error.
-    decimal
-        The decimal mark of a demand file, if its numbers leave that open.
+    reading
+        For a demand file that could be read two ways, any of decimal, sheet, origins, match,
+        stop_ids, date_order and window_share. docs/ridership.md explains them, and the other shapes
+        that `demand` may have.
     cores
         Threads to use. No result depends on it.
 
@@ -64,8 +69,8 @@ class Game(PreparedGame):
     ----------
     network
         As given.
-    left_out
-        The rows of the demand that were skipped, and why.
+    left_out, notes
+        The rows of the demand that were skipped, and why; and how its file was read.
     today
         Of a game from `calibrate`, the `Strategy` that stands for today's inspections. Else None.
 
@@ -87,7 +92,7 @@ class Game(PreparedGame):
         k: int = 10,
         spread: float = 0.0,
         skip_unusable: bool = False,
-        decimal: str | None = None,
+        reading: Mapping[str, Any] | None = None,
         cores: int = 1,
     ) -> None:
         if not isinstance(network, Network):
@@ -101,10 +106,12 @@ class Game(PreparedGame):
         self._median: float | None = None
         self._sites = self._defined(Edges() if sites is None else sites)
         self.left_out = pd.DataFrame(columns=LEFT_OUT)
+        self.notes: list[str] = []
         if not isinstance(demand, Routed):
             k = whole("k", k, least=1, most=MOST_PATHS)
-            mark = decimal and one_of("decimal", decimal, (".", ","))
-            types, self.left_out = passenger_types(network, demand, mark, skip_unusable, cores)
+            options = checked(Reading, reading or {}, where=" in reading")
+            found = passenger_types(network, demand, options, skip_unusable, self._cores)
+            types, self.left_out, self.notes = found
             _check_memory(network, len(types), k)
             demand = Routed(types, find_paths(network, types, k, self._cores))
         self._routed = demand

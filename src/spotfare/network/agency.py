@@ -1,5 +1,7 @@
 """An agency's network: as the buses run, with kerbs merged and walks between nearby stops."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
@@ -10,6 +12,7 @@ from spotfare._io.ids import loose
 from spotfare.network.build import LINK_KEY, assemble, regroup, station_hops
 from spotfare.network.graph import WALK, Graph, Times
 from spotfare.network.gtfs.timetable import Timetable
+from spotfare.network.lines import line_names
 from spotfare.network.settings import FeedNetwork
 
 _NAMESAKE_REACH = 3
@@ -17,8 +20,10 @@ _NAMESAKE_REACH = 3
 
 
 def agency_graph(timetable: Timetable, settings: FeedNetwork) -> tuple[Graph, Times, pd.DataFrame]:
-    """The graph, its times, and every stop of the feed: stop_id, name, and its `stop` or -1."""
+    """The graph, its times, and every stop of the feed: its ids, name, and `stop` or -1."""
     hops = station_hops(timetable, settings.centre, settings.radius_km)
+    lines = line_names(timetable)
+    hops = hops.assign(line=lines[hops["route"]])
     feed = timetable.stops
     group = _merge_kerbs(feed, hops, settings.merge_metres)
     hops = regroup(hops, group).sort_values([*LINK_KEY, "minutes", "dwell"])
@@ -37,7 +42,8 @@ def agency_graph(timetable: Timetable, settings: FeedNetwork) -> tuple[Graph, Ti
     leader = feed["stop_id"].iloc[group[feed["station"]]]
     number = pd.Index(graph.stops["stop_id"]).get_indexer(pd.Index(leader))
     window_minutes = (timetable.window[1] - timetable.window[0]) / 60
-    return graph, _times(full, window_minutes), feed[["stop_id", "name"]].assign(stop=number)
+    times = _with_through_running(_times(full, window_minutes), hops, lines, number)
+    return graph, times, feed[["stop_id", "code", "name"]].assign(stop=number)
 
 
 def _close_pairs(stops: pd.DataFrame, metres: float) -> tuple[Array, Floats]:
@@ -93,3 +99,20 @@ def _times(graph: Graph, window_minutes: float) -> Times:
         leaving[["stop", "line"]].assign(minutes=leaving["dwell"].fillna(0.0)),
         graph.line_pairs().merge(waits, on=["stop", "to_line"]),
     )
+
+
+def _with_through_running(times: Times, hops: pd.DataFrame, lines: Array, number: Array) -> Times:
+    """Where most buses of a line go on as another, passengers stay on board through the layover."""
+    stop = number[hops["to_stop"]]
+    goes_on = (hops["next_route"] >= 0) & (number[hops["next_stop"]] == stop)
+    arrivals = pd.DataFrame({"stop": stop, "from_line": hops["line"], "layover": hops["layover"]})
+    # Buses that do not end their trip here may be going the other way, so they do not count.
+    arrivals = arrivals.assign(to_line=lines[hops["next_route"]], goes_on=goes_on)[hops["is_last"]]
+    arrivals["ending"] = arrivals.groupby(["stop", "from_line"])["goes_on"].transform("size")
+    key = ["stop", "from_line", "to_line"]
+    through = arrivals.loc[arrivals["goes_on"]].groupby(key, as_index=False)
+    onward = through.agg(layover=("layover", "mean"), buses=("stop", "size"), of=("ending", "max"))
+    onward = onward.loc[2 * onward["buses"] >= onward["of"], [*key, "layover"]]
+    transfers = times.transfers.merge(onward.astype(dict(times.transfers.dtypes[key])), "left", key)
+    transfers["minutes"] = np.fmin(transfers["minutes"], transfers.pop("layover"))
+    return replace(times, transfers=transfers)

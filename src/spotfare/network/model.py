@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import pandas as pd
 
@@ -13,28 +13,22 @@ from spotfare._io.sheets import Table, label
 from spotfare.network.graph import Graph, Times
 from spotfare.network.tables import read_graph
 
+if TYPE_CHECKING:
+    from spotfare.network.gtfs.timetable import Timetable
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """Stops, and the lines that run between them in one window of time.
 
     Make one with `from_tables` or `from_gtfs`.
-
-    Attributes
-    ----------
-    stops, links
-        Its tables, in the form that `from_tables` takes.
-    date, timezone, warnings
-        For a feed: its service day, its time zone, and what was odd about it.
     """
 
     graph: Graph
     times: Times
     feed_stops: pd.DataFrame | None = None
-    """Every stop of a feed, merged kerbs too: stop_id, name, and its `stop` in the graph or -1."""
-    date: dt.date | None = None
-    timezone: str | None = None
-    warnings: tuple[str, ...] = ()
+    """Every stop of a feed, merged kerbs too: stop_id, code, name, and its `stop` or -1."""
+    timetable: "Timetable | None" = None
 
     @classmethod
     def from_tables(
@@ -101,7 +95,7 @@ class Network:
         feed
             A zip or a folder.
         date
-            The service day. By default, a typical weekday of the feed.
+            The service day. By default, an ordinary weekday of the timetable in force.
         window
             From when to when buses count, as ("07:00", "09:00") or "07:00-09:00".
         modes, agencies
@@ -121,7 +115,7 @@ class Network:
         Raises
         ------
         SpotfareError
-            If the feed is faulty, or nothing runs in the window.
+            If most of the feed is damaged, or nothing runs in the window.
         """
         # These take a second to import, and a network from tables needs none of them.
         from spotfare._io.dates import parse_window
@@ -136,8 +130,22 @@ class Network:
         chosen = checked(FeedNetwork, service, area, walks)
         hours = parse_window(chosen.window)
         timetable = read_timetable(feed, chosen.date, hours, chosen.modes, chosen.agencies)
-        graph, times, feed_stops = agency_graph(timetable, chosen)
-        return cls(graph, times, feed_stops, timetable.date, timetable.timezone, timetable.warnings)
+        return cls(*agency_graph(timetable, chosen), timetable)
+
+    @property
+    def date(self) -> dt.date | None:
+        """A feed's service day."""
+        return self.timetable.date if self.timetable else None
+
+    @property
+    def timezone(self) -> str | None:
+        """A feed's time zone."""
+        return self.timetable.timezone if self.timetable else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was mended in a feed, or left out of it."""
+        return self.timetable.warnings if self.timetable else ()
 
     @property
     def stops(self) -> pd.DataFrame:
@@ -160,11 +168,11 @@ class Network:
         return links[["link", "from_stop", "to_stop", "line", "minutes", "buses", "edge", "km"]]
 
     def known_stops(self) -> pd.DataFrame:
-        """stop_id as text, name and `stop`, for all that a user may call a stop."""
+        """stop_id as text, code, name and `stop`, for all that a user may call a stop."""
         if self.feed_stops is not None:
             return self.feed_stops
         stops = self.graph.stops
-        return stops[["name", "stop"]].assign(stop_id=stops["stop_id"].map(label))
+        return stops[["name", "stop"]].assign(stop_id=stops["stop_id"].map(label), code="")
 
     def __repr__(self) -> str:
         size = ", ".join(f"{count:,} {noun}" for noun, count in self.graph.size().items())

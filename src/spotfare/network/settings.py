@@ -1,11 +1,11 @@
-"""The settings that turn a feed into a network."""
+"""The settings that turn a feed into a network, and a ridership file into demand."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from spotfare._errors import suggestion
-from spotfare._io.fields import Centre, Date, Listed, Positive, Window, distinct, listed, word
+from spotfare._io.fields import Centre, Date, Listed, Positive, Window, Word, distinct, listed, word
 from spotfare._io.settings import Section
 from spotfare.network.gtfs.modes import MODES
 
@@ -43,3 +43,15 @@ class FeedNetwork(Service):
     merge_metres: Annotated[float, Field(ge=0, le=300)] = 50.0
     walk_metres: Annotated[float, Field(ge=0, le=1000)] = 200.0
     walk_kmh: Positive = 4.0
+
+
+class Reading(Section):
+    """How to read a ridership file where it could be read two ways. docs/ridership.md has each."""
+
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    origins: Annotated[Literal["side", "top"], Word] | None = None
+    match: Annotated[Literal["id", "code", "name"], Word] | None = None
+    stop_ids: str | None = None
+    date_order: Annotated[Literal["day", "month"], Word] | None = None
+    window_share: Annotated[float, Field(gt=0, le=1)] | None = None

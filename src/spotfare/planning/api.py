@@ -14,9 +14,9 @@ import pandas as pd
 from spotfare._errors import SpotfareError, suggestion
 from spotfare._io.encoding import read_bytes
 from spotfare._io.files import StrPath
-from spotfare._io.settings import checked, merged, read_yaml
+from spotfare._io.settings import checked
 from spotfare.planning import store
-from spotfare.planning.settings import PlanSettings
+from spotfare.planning.settings import PlanSettings, read_configfile
 
 
 class Plan:
@@ -24,7 +24,8 @@ class Plan:
 
     def __init__(self, _folder: Path) -> None:
         store.read_summary(_folder)
-        self._files = {name: read_bytes(_folder / name) for name in store.FILES}
+        present = [name for name in store.LATER_FILES if (_folder / name).exists()]
+        self._files = {name: read_bytes(_folder / name) for name in (*store.FILES, *present)}
         self._folder = _folder
 
     @property
@@ -35,8 +36,9 @@ class Plan:
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the plan's tables, such as "sites", "strategy", "schedule" or "teams"."""
-        if name not in store.TABLES:
-            raise SpotfareError(f"A plan has no table '{name}'. {suggestion(name, store.TABLES)}")
+        tables = [file.removesuffix(".parquet") for file in self._files if ".parquet" in file]
+        if name not in tables:
+            raise SpotfareError(f"This plan has no table '{name}'. {suggestion(name, tables)}")
         try:
             return pd.read_parquet(io.BytesIO(self._files[f"{name}.parquet"]))
         except (OSError, ValueError):
@@ -89,9 +91,9 @@ def make_plan(
     teams, target_evasion_pct
         Give one of them. For a target, the plan has the fewest teams that meet it.
     date
-        The service day. By default, a typical weekday of the feed.
+        The service day. By default, an ordinary weekday of the timetable in force.
     demand
-        A CSV or xlsx file of ridership. Without one, demand is assumed from the timetable.
+        Ridership, in any shape of docs/ridership.md. Without it, demand is assumed.
     configfile, settings
         A YAML file, and a mapping with the same keys, which docs/planning.md lists. `settings`
         overrides the file, and the named arguments override both.
@@ -110,10 +112,7 @@ def make_plan(
     SpotfareError
         If an input is faulty, the rules cannot all hold, or the target is out of reach.
     """
-    from_file = merged(read_yaml(configfile)) if configfile else {}
-    section = from_file.get("demand")
-    if configfile and isinstance(section, dict) and section.get("file"):
-        section["file"] = str(Path(configfile).parent / Path(str(section["file"])).expanduser())
+    from_file = read_configfile(configfile) if configfile else {}
     given: dict[str, Any] = {"network.date": date, "demand.file": demand and os.fspath(demand)}
     given = {key: value for key, value in given.items() if value is not None}
     if teams is not None or target_evasion_pct is not None:

@@ -6,26 +6,21 @@ from spotfare._io.formats import number
 from spotfare._io.words import count
 from spotfare.model.game import Game
 from spotfare.network.demand import assume
+from spotfare.network.demand.route import about_left_out
 from spotfare.planning.settings import STUDY_CHECKS, PlanSettings
 from spotfare.planning.travellers import Travellers
 
 
-def demand_warnings(settings: PlanSettings, travellers: Travellers) -> list[str]:
+def demand_warnings(travellers: Travellers) -> list[str]:
     """What a reader must see before any figure."""
-    if not settings.demand.file:
+    if not (ridership := travellers.ridership):
         return [
             "No ridership was given, so demand is assumed from the timetable. Treat the figures as "
             "a first look, and supply ridership (--demand) for a plan to act on."
         ]
-    left_out = travellers.left_out
-    if left_out.empty:
-        return []
-    first = left_out.iloc[0]
-    return [
-        f"Left out of the demand: {count(len(left_out), 'row')} with "
-        f"{count(left_out['passengers'].sum(), 'passenger')}, listed in unused_demand.csv. "
-        f"The first is row {first['row']}: {first['problem']}."
-    ]
+    left_out = about_left_out(travellers.left_out, "unused_demand.csv")
+    notes = [str(note) for note in ridership.notes]
+    return left_out + notes if ridership.estimated is None else notes + left_out
 
 
 def assumptions(settings: PlanSettings, travellers: Travellers, game: Game) -> list[str]:
@@ -52,7 +47,8 @@ def assumptions(settings: PlanSettings, travellers: Travellers, game: Game) -> l
         ),
         sites.site_type().in_words(),
         f"Kerbs within {network.merge_metres:g} m count as one stop, passengers walk up to "
-        f"{network.walk_metres:g} m between stops, and a transfer costs half the headway.",
+        f"{network.walk_metres:g} m between stops, and a transfer costs half the headway, "
+        "unless the same bus goes on.",
     ]
     if not demand.file:
         size = f"{assume.PASSENGERS_PER_DEPARTURE} passengers per bus leaving a stop"

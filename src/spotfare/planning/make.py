@@ -58,7 +58,7 @@ def draft_plan(
     say(f"Reading {feed}")
     network = Network.from_gtfs(feed, **settings.network.model_dump())
     size = network.graph.size()
-    day = f"{network.date:%A %Y-%m-%d}" + ("" if settings.network.date else ", a typical weekday")
+    day = f"{network.date:%A %Y-%m-%d}" + ("" if settings.network.date else ", an ordinary weekday")
     say(f"{day}: {count(size['stops'], 'stop')}, {count(size['lines'], 'line')}")
     defined = define_sites(settings.sites.site_type(), network)
     sites = defined.table
@@ -108,6 +108,7 @@ def draft_plan(
     say(f"Simulating {_DAYS} days")
     schedule = strategy.schedule("systematic")
     simulation, rosters = _days(schedule, teams, settings.seed)
+    ridership = travellers.ridership
     summary: dict[str, Any] = {
         "teams": teams,
         **size,
@@ -138,16 +139,19 @@ def draft_plan(
         "day": day,
         "timezone": network.timezone,
         "demand": "file" if settings.demand.file else "assumed",
+        "demand_estimated": bool(ridership and ridership.estimated is not None),
+        "demand_read_as": ridership and ridership.understood,
         "pairs": travellers.pairs,
         "sampled": sampled,
         "reachable_pct": travellers.reachable_pct,
         "unused_demand_rows": len(travellers.left_out),
-        "warnings": [*demand_warnings(settings, travellers), *network.warnings],
+        "warnings": [*demand_warnings(travellers), *network.warnings],
         "assumptions": assumptions(settings, travellers, game),
         "settings": settings.model_dump(mode="json"),
     }
-    if settings.demand.file:  # a plan gets passed around; the folders of this machine need not be
-        summary["settings"]["demand"]["file"] = Path(settings.demand.file).name
+    for key in ("file", "stop_ids"):  # a plan gets passed around; this machine's folders need not
+        if path := getattr(settings.demand, key):
+            summary["settings"]["demand"][key] = Path(path).name
     lines = defined.lines(network).sort_values("line").groupby("site")["line"].agg(", ".join)
     sites = sites.assign(
         lines=lines.reindex(sites["site"], fill_value=""),

@@ -112,8 +112,11 @@ def read_rules(rules: Rules, network: Network, defined: Sites, solver: Solver) -
         limits += _limits(f"'{site_rule.site}'", named(site_rule.site), site_rule)
     served = defined.lines(network)
     by_line = Lookup(zip(served["line"], served["site"], strict=True))
+    # Namesakes are told apart in brackets. Their bare name stands for all of them.
+    bare = served["line"].str.replace(r" \(.*\)$", "", regex=True)
+    by_bare_name = Lookup(zip(bare, served["site"], strict=True))
     for rule in rules.lines:
-        if not (found := by_line.find(rule.line)):
+        if not (found := by_line.find(rule.line) or by_bare_name.find(rule.line)):
             hint = suggestion(rule.line, set(served["line"]))
             raise SpotfareError(f"rules: no line with service is called '{rule.line}'. {hint}")
         limits += _limits(f"line '{rule.line}'", np.array(found), rule)

@@ -1,14 +1,16 @@
 """A plan's settings. docs/planning.md explains each."""
 
-from typing import Annotated, Any, Literal, Self
+from pathlib import Path
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from spotfare._io.fields import NotNegative, Percent, Positive, Whole, listed
-from spotfare._io.settings import Section
+from spotfare._io.files import StrPath
+from spotfare._io.settings import Section, merged, read_yaml
 from spotfare.model import settings as common
 from spotfare.model.limits import DEFAULT_MARGIN
-from spotfare.network.settings import FeedNetwork
+from spotfare.network.settings import FeedNetwork, Reading
 from spotfare.sites import catalogue
 
 STUDY_CHECKS = 4.0
@@ -28,9 +30,8 @@ def _entries(value: Any) -> Any:
 _Observation = Annotated[float, Field(gt=0, le=100), BeforeValidator(_without_sign)]
 
 
-class PlanDemand(Section):
+class PlanDemand(Reading):
     file: str | None = None
-    decimal: Literal[".", ","] | None = None
     opportunist_share: Annotated[float, Field(gt=0, le=1)] = 0.25
     passengers: Positive | None = None
     max_pairs: Annotated[int, Field(ge=100)] = 200_000
@@ -151,3 +152,13 @@ class PlanSettings(Section):
         if not self.planned_spread:
             self.fares.check_fine_deters()
         return self
+
+
+def read_configfile(path: StrPath) -> dict[str, Any]:
+    """Paths in it are relative to its own folder."""
+    settings = merged(read_yaml(path))
+    demand = settings.get("demand")
+    for key in ("file", "stop_ids"):
+        if isinstance(demand, dict) and demand.get(key):
+            demand[key] = str(Path(path).parent / Path(str(demand[key])).expanduser())
+    return settings

@@ -22,6 +22,8 @@ FILES = (
     *(f"{name}.parquet" for name in TABLES),
     "strategy.csv", "unused_demand.csv", "strategy.geojson", "report.html", "summary.json",
 )  # fmt: skip
+LATER_FILES = ("departures.parquet",)
+"""Plans of version 0.1 lack these, and work without them."""
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -69,7 +71,7 @@ def save(files: Mapping[str, bytes], out: StrPath) -> None:
                 folder,
                 scratch,
                 symlinks=True,
-                ignore=lambda at, _: files.keys() if Path(at) == folder else (),
+                ignore=lambda at, _: {*files, *LATER_FILES} if Path(at) == folder else (),
             )
         scratch.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():

@@ -12,17 +12,15 @@ from spotfare._io.words import count
 from spotfare._memory import Workload, machine_megabytes, refuse_if_too_large
 from spotfare.network.build import links_per_path
 from spotfare.network.demand import assume
-from spotfare.network.demand.read import read_demand
+from spotfare.network.demand.read import Ridership, read_demand
 from spotfare.network.demand.route import (
     LEFT_OUT,
     PAIR,
     Routed,
     find_paths,
-    mark_unreachable,
-    usable,
+    usable_demand,
 )
 from spotfare.network.demand.sample import two_samples
-from spotfare.network.find import StopFinder
 from spotfare.network.model import Network
 from spotfare.planning.settings import PlanSettings
 
@@ -36,6 +34,7 @@ class Travellers:
     reachable_pct: float
     left_out: pd.DataFrame
     """The rows of the demand file that could not be used, and why."""
+    ridership: Ridership | None
 
 
 def find_travellers(
@@ -43,43 +42,29 @@ def find_travellers(
 ) -> Travellers:
     options = settings.demand
     left_out = pd.DataFrame(columns=LEFT_OUT)
-    if options.file:
-        rows = read_demand(options.file, StopFinder(network.known_stops()), options.decimal)
-        pairs = len(_by_pair(rows, options.file))
-        _check_memory(network, pairs, settings)
-        say(f"Checking {count(pairs, 'pair')} of stops from {options.file}")
-        mark_unreachable(network, rows, threads)  # every row is checked, sampled or not
-        demand = _by_pair(rows, options.file)
-        left_out = rows.loc[rows["problem"] != "", LEFT_OUT]
+    ridership = read_demand(options.file, network, options) if options.file else None
+    is_listed = ridership is not None and ridership.estimated is None
+    if ridership:
+        rows = ridership.rows
+        sound = (rows["problem"] == "") & (rows["passengers"] > 0)
+        listed = len(rows.loc[sound, PAIR].drop_duplicates())
+        say(f"Checking {options.file}: {ridership.understood}")
+        types, left_out = usable_demand(network, ridership, threads)  # sampled or not
+        demand = types.groupby(PAIR, as_index=False)[["passengers"]].sum()
         total = demand["passengers"].sum()
     else:
-        demand = _assumed(network)
-        pairs = len(demand)
-        _check_memory(network, pairs, settings)
+        demand = assume.assumed_demand(network.graph)
         total = assume.PASSENGERS_PER_DEPARTURE * network.graph.links["buses"].sum()
+    pairs = listed if is_listed else len(demand)
+    _check_memory(network, len(demand), settings)
 
     samples: tuple[pd.DataFrame, ...] = (demand,)
     if len(demand) > options.max_pairs:
         samples = two_samples(demand, options.max_pairs // 2, random_stream(settings.seed, "pairs"))
     say(f"Finding the paths of {count(sum(map(len, samples)), 'pair')} of stops")
     found = [_routed(network, s, options.passengers or total, settings, threads) for s in samples]
-    reachable = len(demand) / pairs if options.file else len(found[-1].demand) / len(samples[-1])
-    return Travellers(found[0], found[-1], pairs, 100 * reachable, left_out)
-
-
-def _by_pair(rows: pd.DataFrame, file: str) -> pd.DataFrame:
-    return usable(rows, file).groupby(PAIR, as_index=False)[["passengers"]].sum()
-
-
-def _assumed(network: Network) -> pd.DataFrame:
-    stops = len(network.stops)
-    refuse_if_too_large(
-        f"Assuming demand between {stops:,} stops",
-        stops**2 * assume.BYTES_PER_PAIR // 10**6,
-        machine_megabytes(),
-        "Give --demand, or narrow the feed with --agencies or --centre and --radius.",
-    )
-    return assume.assumed_demand(network.graph)
+    reachable = len(demand) / pairs if is_listed else len(found[-1].demand) / len(samples[-1])
+    return Travellers(found[0], found[-1], pairs, 100 * reachable, left_out[LEFT_OUT], ridership)
 
 
 def _check_memory(network: Network, pairs: int, settings: PlanSettings) -> None:

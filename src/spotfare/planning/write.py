@@ -1,5 +1,6 @@
 """A draft as the files of a plan."""
 
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 from spotfare._io.files import write_json, write_text
 from spotfare._io.parquet import write_frame
 from spotfare._io.spreadsheet import write_csv
+from spotfare.network.model import Network
 from spotfare.planning.make import Draft
 from spotfare.planning.report import plan_report
 from spotfare.planning.store import STAMP
@@ -32,6 +34,7 @@ def write_plan(draft: Draft, folder: Path) -> None:
         "strategy": draft.sites[["site", "probability"]],
         "simulation": draft.simulation,
         "teams": draft.curve,
+        "departures": _departures(draft.network),
     }
     for name, table in tables.items():
         write_frame(folder / f"{name}.parquet", table)
@@ -44,7 +47,25 @@ def write_plan(draft: Draft, folder: Path) -> None:
     write_csv(folder / "unused_demand.csv", travellers.left_out)
     write_json(folder / "strategy.geojson", _geojson(draft, used))
     write_text(folder / "report.html", plan_report(draft, used))
-    write_json(folder / "summary.json", STAMP | draft.summary)
+    write_json(folder / "summary.json", STAMP | {"id": _identity(draft)} | draft.summary)
+
+
+def _identity(draft: Draft) -> str:
+    """The same for a plan that is made again, and another for any plan whose rosters differ."""
+    summary = draft.summary
+    sites = draft.sites[["name", "lat", "lon", "probability"]].to_csv()
+    facts = [summary["feed"], summary["teams"], summary["settings"]["network"]["window"], sites]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+
+
+def _departures(network: Network) -> pd.DataFrame:
+    """Each bus that can be boarded in the window: its stop, kerb, line and time in seconds."""
+    assert network.timetable is not None
+    hops = network.timetable.hops.loc[network.timetable.hops["boards"]]
+    kerbs = network.timetable.stops.assign(stop=network.known_stops()["stop"])
+    table = kerbs.iloc[hops["from_stop"]][["stop", "stop_id", "name", "lat", "lon"]]
+    table = table.assign(line=hops["line"].to_numpy(), departs=hops["departs"].to_numpy())
+    return table.loc[table["stop"] >= 0].sort_values(["stop", "departs", "stop_id", "line"])
 
 
 def _geojson(draft: Draft, used: pd.DataFrame) -> dict[str, Any]:

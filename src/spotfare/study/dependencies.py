@@ -7,6 +7,7 @@ of every stage before it, are the same.
 from typing import Any
 
 from spotfare.model.settings import SolverChoice
+from spotfare.network.settings import Reading
 from spotfare.sites.catalogue import BUILT_IN, label, own_arguments
 
 BUILDS_ON: dict[str, tuple[str, ...]] = {
@@ -75,7 +76,9 @@ def _network(network: dict[str, Any], demand: dict[str, Any]) -> dict[str, Any]:
     tables = {key: network[key] for key in ("stops", "links")}
     settings = tables if tables["stops"] else {k: v for k, v in network.items() if k not in tables}
     if demand["file"]:
-        settings["demand"] = {key: demand[key] for key in ("file", "decimal", "skip_unusable")}
+        settings["demand"] = {
+            key: demand[key] for key in ("file", "skip_unusable", *Reading.model_fields)
+        }
     return settings
 
 

@@ -68,6 +68,8 @@ class Study:
         files = {key.removeprefix("network."): self._find(key, path) for key, path in given.items()}
         if demand := self.settings[root].demand.file:
             files["demand"] = self._find("demand.file", demand)
+            if stop_ids := self.settings[root].demand.stop_ids:
+                files["stop_ids"] = self._find("demand.stop_ids", stop_ids)
         return files
 
     def own_settings(self, stage: str, wildcards: Mapping[str, Any]) -> dict[str, Any]:
@@ -78,7 +80,8 @@ class Study:
         if stage == "network":
             digests = {name: self._content_digest(f) for name, f in self.inputs(root).items()}
             if "demand" in digests:
-                settings["demand"]["file"] = digests.pop("demand")
+                own = {"file": digests.pop("demand"), "stop_ids": digests.pop("stop_ids", None)}
+                settings["demand"] |= own
             settings |= digests
         if stage == "sites":
             settings["code"] = site_type_digest(site_type)

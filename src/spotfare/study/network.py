@@ -8,12 +8,12 @@ import pandas as pd
 
 from spotfare._io.dates import parse_date, parse_window
 from spotfare._io.files import StrPath
-from spotfare._io.words import count
 from spotfare.network.build import links_per_path, study_graph
-from spotfare.network.demand.route import PAIR, find_paths, passenger_types
+from spotfare.network.demand.route import PAIR, about_left_out, find_paths, passenger_types
 from spotfare.network.graph import Graph, Times
 from spotfare.network.gtfs.timetable import read_timetable
 from spotfare.network.model import Network
+from spotfare.network.settings import Reading
 
 
 def build_network(
@@ -21,8 +21,8 @@ def build_network(
 ) -> tuple[Graph, pd.DataFrame, dict[str, Any]]:
     """The graph, its passenger types, and facts about both.
 
-    `files` has `feed`, or `stops` and `links`, and perhaps `demand`. The types have an origin and a
-    destination; from a demand file they have their passengers too.
+    `files` has `feed`, or `stops` and `links`, and perhaps `demand` and `stop_ids`. The types have
+    an origin and a destination; from a demand file they have their passengers too.
     """
     if "feed" in files:
         network = _from_feed(files["feed"], settings)
@@ -32,10 +32,12 @@ def build_network(
     warnings = list(network.warnings)
     if "demand" in files:
         options = settings["demand"]
-        pairs, left_out = passenger_types(
-            network, files["demand"], options["decimal"], options["skip_unusable"]
+        reading = {key: options[key] for key in Reading.model_fields}
+        reading["stop_ids"] = str(files["stop_ids"]) if "stop_ids" in files else None
+        pairs, left_out, notes = passenger_types(
+            network, files["demand"], Reading(**reading), options["skip_unusable"]
         )
-        warnings += _about(left_out)
+        warnings += [*about_left_out(left_out), *notes]
     else:
         pairs = _all_pairs(network, connected="feed" in files)
     facts = {
@@ -60,8 +62,8 @@ def _from_feed(feed: StrPath, settings: Mapping[str, Any]) -> Network:
     stops = timetable.stops
     station_ids = pd.Index(stops["stop_id"].iloc[stops["station"]])
     number = pd.Index(graph.stops["stop_id"]).get_indexer(station_ids)
-    feed_stops = stops[["stop_id", "name"]].assign(stop=number)
-    return Network(graph, times, feed_stops, timetable.date, warnings=timetable.warnings)
+    feed_stops = stops[["stop_id", "code", "name"]].assign(stop=number)
+    return Network(graph, times, feed_stops, timetable)
 
 
 def _all_pairs(network: Network, connected: bool) -> pd.DataFrame:
@@ -77,11 +79,3 @@ def _all_pairs(network: Network, connected: bool) -> pd.DataFrame:
     forth = reached(pairs)
     back = pairs.drop(forth.index).set_axis(PAIR[::-1], axis=1)
     return pd.concat([forth, reached(back)]).sort_values(PAIR)
-
-
-def _about(left_out: pd.DataFrame) -> list[str]:
-    return [
-        f"Left out of the demand: {count(len(left_out), 'row')} with "
-        f"{count(left_out['passengers'].sum(), 'passenger')}. The first is row {row}: {problem}."
-        for row, problem in left_out[["row", "problem"]].head(1).itertuples(index=False)
-    ]

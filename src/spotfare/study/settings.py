@@ -25,7 +25,7 @@ from spotfare._io.fields import (
 from spotfare._io.settings import Section, checked, merged
 from spotfare.model import settings as common
 from spotfare.model.limits import DEFAULT_MARGIN, MOST_DAYS, MOST_REPLICATIONS
-from spotfare.network.settings import Service
+from spotfare.network.settings import Reading, Service
 from spotfare.sites.catalogue import in_order
 
 _WHOLE_STUDY_ONLY = ("scenarios", "figures", "comparison", "target_evasion_pct")
@@ -78,11 +78,10 @@ class Travel(Section):
     transfer_minutes: Annotated[tuple[NotNegative, NotNegative], _Range] = (3.0, 6.0)
 
 
-class Demand(Section):
+class Demand(Reading):
     passengers: Annotated[tuple[Count, Count], _Range] = (2, 7)
     opportunist_share: Share = 0.4
     file: str | None = None
-    decimal: Literal[".", ","] | None = None
     skip_unusable: bool = False
 
 

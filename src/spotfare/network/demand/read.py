@@ -1,159 +1,198 @@
-"""A demand table, long or as a matrix, matched to the network's stops."""
+"""A ridership table in any of its shapes, cut to the window and matched to the network's stops."""
 
-import math
+import os
 import re
-from collections.abc import Callable, Iterator
-from functools import cache
-from typing import Any, NamedTuple
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from spotfare._errors import SpotfareError
-from spotfare._io.ids import column_key
+from spotfare._errors import SpotfareError, suggestion
+from spotfare._io.dates import kind_of_day
 from spotfare._io.numbers import read_counts
-from spotfare._io.sheets import (
-    HEADER_WITHIN,
-    Cell,
-    Sheet,
-    Table,
-    cell_at,
-    is_total,
-    label,
-    read_sheets,
-)
+from spotfare._io.problems import Problem, listing
+from spotfare._io.sheets import Sheet, Table, is_total, label, read_sheets, sheets_of
+from spotfare.network.demand import when
+from spotfare.network.demand.entries import Entries
+from spotfare.network.demand.fit import fitted_pairs
+from spotfare.network.demand.lists import header_error, read_list
+from spotfare.network.demand.match import Matches, match_stops
+from spotfare.network.demand.matrix import read_matrix
 from spotfare.network.find import StopFinder
+from spotfare.network.gtfs.archive import Archive
+from spotfare.network.model import Network
+from spotfare.network.settings import Reading
 
-_ENDINGS = ("", "_id", "_stop", "_stop_id", "_name", "_stop_name")
-_COLUMNS = {
-    "origin": [start + ending for start in ("origin", "from") for ending in _ENDINGS],
-    "destination": [start + ending for start in ("destination", "to") for ending in _ENDINGS],
-    "passengers": ["riders", "ridership", "trips", "demand", "count"],
+_IN_ARCHIVES = ("rider_trip", "board_alight", "stop_visits")
+"""The files of GTFS-ride and TIDES, the most telling first."""
+_SHEET_WORDS = {
+    "weekday": r"weekday|workday|wkdy|mon\w*\W+fri",
+    "Saturday": r"\bsat(urday)?s?\b",
+    "Sunday": r"\bsun(day)?s?\b",
 }
-_NOBODY = re.compile(r"[-\u2013]|0*(0[.,]0*)?(0e[-+]?0+)?", re.I)
-_Find = Callable[[str], list[int]]
+_ESTIMATED = (
+    "The ridership is per stop, so where passengers travel to is estimated, by proportional "
+    "fitting{}. Someone who changes buses counts as two journeys."
+)
+_COUNTS = ["passengers", "alightings", "opportunists"]
 
 
-class _Entry(NamedTuple):
-    row: Any
-    origin: str
-    destination: str
-    passengers: Cell
-    opportunists: Cell | None = None
+@dataclass(frozen=True)
+class Ridership:
+    name: str
+    rows: pd.DataFrame
+    """row, from and to as written, passengers, origin, destination, and any `problem` with its
+    `column`. Boardings per stop have no destination."""
+    estimated: pd.DataFrame | None
+    """From boardings per stop: origin, destination and passengers."""
+    understood: str
+    """Its shape and its kind of label, in words."""
+    notes: list[Problem]
 
 
-def read_demand(
-    path: Table, finder: StopFinder, decimal: str | None = None, opportunists: bool = False
-) -> pd.DataFrame:
-    """row, from and to as written, passengers, origin, destination, any `problem` and its `column`.
-
-    If `opportunists` is true and the table has that column, it is read too.
-    """
-    find = cache(finder.find)
-    sheet, entries = _entries(path, find)
-
-    def named(text: str) -> bool:
-        return bool(text) and (bool(find(text)) or not is_total(text))
-
-    entries = [e for e in entries if not any(text and not named(text) for text in e[1:3])]
-    notes = [entry for entry in entries if entry.passengers == "" and not all(entry[1:3])]
-    entries = [entry for entry in entries if entry.passengers != "" or all(entry[1:3])]
-
-    def column(name: str) -> list[float]:
-        cells = [
-            (e.row, f"{name} from '{e.origin}' to '{e.destination}'", getattr(e, name))
-            for e in entries
-        ]
-        return read_counts(sheet, cells, decimal) + [0.0] * len(notes)
-
-    counts = column("passengers")
-    table = pd.DataFrame([entry[:3] for entry in entries + notes], columns=["row", "from", "to"])
-    table["passengers"] = counts
-    if opportunists and entries and entries[0].opportunists is not None:
-        table["opportunists"] = column("opportunists")
-        for row in table["row"][table["opportunists"] > table["passengers"]]:
-            raise sheet.error(row, "there are more than passengers.", "opportunists")
-    unlabelled = (table["from"] == "") & (table["to"] == "")
-    if math.isclose(table["passengers"][unlabelled].sum(), sum(counts) / 2):  # a bare total
-        table = table.loc[~unlabelled]
-    if table.empty:
-        raise SpotfareError(f"{sheet.name} has a header but no demand below it.")
-    return _matched(table, find)
-
-
-def _entries(path: Table, find: _Find) -> tuple[Sheet, list[_Entry]]:
-    sheets = read_sheets(path, "demand")
-    found = []
-    for sheet in sheets:
-        at, columns = sheet.header(_COLUMNS)
-        if len(columns) == len(_COLUMNS):
-            found.append((sheet, list(_long(sheet, at, columns))))
-        elif (corner := _matrix_corner(sheet, find)) is not None:
-            found.append((sheet, list(_matrix(sheet, *corner))))
-    if len(found) > 1:
-        names = "; ".join(sheet.name for sheet, _ in found)
-        raise SpotfareError(f"Several sheets hold demand ({names}). Keep one of them.")
-    if not found:
-        sheet = max(sheets, key=lambda candidate: len(candidate.header(_COLUMNS)[1]))
-        at, columns = sheet.header(_COLUMNS)
-        missing = " or ".join(f"'{column}'" for column in _COLUMNS if column not in columns)
-        raise sheet.error(
-            sheet.rows[at][0],
-            f"the header has no column {missing}. Give columns origin, destination and "
-            "passengers, or a matrix with the network's stops along its top and down its side.",
+def read_demand(source: Table, network: Network, reading: Reading) -> Ridership:
+    """Passengers are those of one window."""
+    kind = kind_of_day(network.date) if network.date else "weekday"
+    stops = network.known_stops()
+    entries = _entries(_sheets(source), StopFinder(stops), kind, reading)
+    ends = [end for end in ("from", "to") if end in entries.table]
+    matches, matched_by = match_stops(
+        entries.table[ends].to_numpy().ravel(), stops, entries, reading
+    )
+    entries.table = _counted(entries, ends, matches, reading)
+    if entries.table.empty:
+        raise SpotfareError(f"{entries.sheet.name} has a header but no demand below it.")
+    if not any(matches.values()):
+        raise SpotfareError(
+            f"{entries.sheet.name}: no stop has the {matched_by} {listing(matches)}. If these are "
+            "codes of your own, give a table of them and their stop_id with --stop-ids."
         )
-    return found[0]
+
+    share = when.shares(entries, network.timetable, reading)
+    table = entries.table.loc[share > 0]
+    counts = table.columns.intersection(_COUNTS)
+    table = table[["row", *ends]].join(table[counts].mul(share[share > 0], axis=0))
+    if len(set(share)) > 1 or (share < 1).any():  # a row of the file is then only a part
+        sums = dict.fromkeys(counts, "sum")
+        table = table.groupby(ends, as_index=False, sort=False).agg({"row": "first", **sums})
+    rows = _matched(table.reset_index(drop=True), matches, matched_by)
+    estimated = None if "to" in ends else _estimated(entries, rows, network)
+    where = f" (sheet '{entries.sheet.title}')" * bool(entries.sheet.title)
+    understood = f"{entries.shape}{where}, with stops by {matched_by}"
+    return Ridership(entries.sheet.name, rows, estimated, understood, entries.notes)
 
 
-def _long(sheet: Sheet, at: int, columns: dict[str, int]) -> Iterator[_Entry]:
-    sheet.check_header(at, _COLUMNS, columns)
-    header = [column_key(label(cell)) for cell in sheet.rows[at][1]]
-    optional = [header.index("opportunists")] if "opportunists" in header else []
-    places = [*(columns[name] for name in _COLUMNS), *optional]
-    for row, cells in sheet.rows[at + 1 :]:
-        origin, destination, *counts = (cell_at(cells, place) for place in places)
-        if cells != sheet.rows[at][1]:  # files joined end to end repeat their header
-            yield _Entry(row, label(origin), label(destination), *counts)
+def _sheets(source: Table) -> list[Sheet]:
+    if isinstance(source, str | os.PathLike) and _is_archive(Path(source)):
+        archive = Archive(source, _IN_ARCHIVES)
+        name = next(f"{mark}.txt" for mark in _IN_ARCHIVES if f"{mark}.txt" in archive)
+        with archive.open(name) as stream:
+            return sheets_of(f"{source}: {name}", stream.read())
+    return read_sheets(source, "demand")
 
 
-def _matrix_corner(sheet: Sheet, find: _Find) -> tuple[int, int] | None:
-    """The header row and label column: most stops along the top are also down the side."""
-    last_rows = (cells for _, cells in sheet.rows[-3:])
-    side = min(next((i for i, c in enumerate(cells) if c != ""), 0) for cells in last_rows)
-    for at, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
-        top = [label(cell) for cell in cells[side + 1 :] if cell != ""]
-        down = {tuple(find(label(cell_at(row, side)))) for _, row in sheet.rows[at + 1 :]} - {()}
-        shared = sum(tuple(find(text)) in down for text in top)
-        if shared >= 2 and 2 * shared >= len(top):
-            return at, side
-    return None
+def _is_archive(path: Path) -> bool:
+    return path.is_dir() or (path.suffix.lower() == ".zip" and zipfile.is_zipfile(path))
 
 
-def _matrix(sheet: Sheet, at: int, side: int) -> Iterator[_Entry]:
-    sheet.check_header(at, (), {})
-    header = sheet.rows[at][1]
-    for row, cells in sheet.rows[at + 1 :]:
-        for column, cell in enumerate(cells[side + 1 :], side + 1):
-            if not _NOBODY.fullmatch(label(cell)):
-                yield _Entry(row, label(cells[side]), label(cell_at(header, column)), cell)
+def _entries(sheets: list[Sheet], finder: StopFinder, kind: str, reading: Reading) -> Entries:
+    """Of several sheets, the one that is asked for, or else the one for this kind of day."""
+    if reading.sheet:
+        titles = [sheet.title for sheet in sheets]
+        sheets = [sheet for sheet in sheets if sheet.title.lower() == reading.sheet.lower()]
+        if not sheets:
+            hint = suggestion(reading.sheet, titles) if any(titles) else "It is no workbook."
+            raise SpotfareError(f"The demand has no sheet '{reading.sheet}'. {hint}")
+    shapes = (read_list(s, kind) or read_matrix(s, finder, reading.origins) for s in sheets)
+    found = list(filter(None, shapes))
+    if not found:
+        raise header_error(sheets, kind)
+    if len(found) == 1:
+        return found[0]
+
+    def is_for_the_day(text: str) -> bool:
+        return bool(re.search(_SHEET_WORDS[kind], text.replace("_", " "), re.I))
+
+    fitting = [entries for entries in found if is_for_the_day(entries.sheet.title)]
+    fitting = fitting or [e for e in found if is_for_the_day(str(e.sheet.rows[0][1]))]
+    if len(fitting) != 1:
+        names = listing((entries.sheet.title for entries in found), most=12)
+        raise SpotfareError(f"Several sheets hold demand ({names}). Choose one with --sheet.")
+    fitting[0].note(f"The sheet '{fitting[0].sheet.title}' was read. --sheet chooses another.")
+    return fitting[0]
 
 
-def _matched(table: pd.DataFrame, find: _Find) -> pd.DataFrame:
-    @cache
-    def match(text: str) -> tuple[int, str]:
-        stops = find(text)
-        if not stops:
-            return -1, f"no stop has the id or name '{text}'" if text else "a stop is left blank"
+def _counted(entries: Entries, ends: list[str], matches: Matches, reading: Reading) -> pd.DataFrame:
+    """With its counts as numbers, and without totals and notes."""
+    table = entries.table
+    totals = [text for text, stops in matches.items() if not stops and is_total(text)]
+    others = table.columns.intersection(["date", "day", "hour", "time"])
+    is_sum = table[others].map(lambda cell: is_total(label(cell))).any(axis=1)
+    is_note = (table["passengers"] == "") & (table[ends] == "").any(axis=1)
+    if len(ends) == 1:
+        is_note |= (table["passengers"] == "") & ~table["from"].map(matches).astype(bool)
+    table = table.loc[~table[ends].isin(totals).any(axis=1) & ~is_sum & ~is_note].copy()
+    places = [" to ".join(f"'{text}'" for text in texts) for texts in table[ends].to_numpy()]
+    for column in table.filter(regex=f"^({'|'.join(_COUNTS)})"):
+        what = (f"{column} from {place}" for place in places)
+        cells = list(zip(table["row"], what, table[column], strict=True))
+        table[column] = np.array(read_counts(entries.sheet, cells, reading.decimal))
+    for column in table.columns.intersection(["passengers_2", "alightings_2"]):
+        first = column.removesuffix("_2")
+        table[first] = table.get(first, 0) + table.pop(column)
+    if "opportunists" in table:
+        for row in table["row"][table["opportunists"] > table["passengers"]]:
+            raise entries.sheet.error(row, "there are more than passengers.", "opportunists")
+    return _without_bare_totals(table, ends, matches)
+
+
+def _without_bare_totals(table: pd.DataFrame, ends: list[str], matches: Matches) -> pd.DataFrame:
+    """A label that is no stop, and has as many passengers as all the others, is their total."""
+    for end in ends:
+        by_label = table.groupby(end)["passengers"].sum()
+        # Published totals are often rounded apart from their cells.
+        halves = by_label.index[np.isclose(2 * by_label, by_label.sum(), rtol=2e-3, atol=0)]
+        if len(by_label) > 2 or "" in halves:
+            table = table.loc[~table[end].isin([text for text in halves if not matches.get(text)])]
+    return table
+
+
+def _matched(table: pd.DataFrame, matches: Matches, matched_by: str) -> pd.DataFrame:
+    def problem(text: str) -> str:
+        if not (stops := matches.get(text)):
+            return f"no stop has the {matched_by} '{text}'" if text else "a stop is left blank"
         if len(stops) > 1:
-            return -1, f"'{text}' fits several stops; give the exact stop_id"
-        return stops[0], f"'{text}' has no service in this network" if stops[0] < 0 else ""
+            return f"'{text}' fits several stops; give the exact stop_id"
+        return f"'{text}' has no service in this network" if stops[0] < 0 else ""
 
-    ends = [(*match(a), *match(b)) for a, b in zip(table["from"], table["to"], strict=True)]
-    return table.assign(
-        origin=[end[0] for end in ends],
-        destination=[end[2] for end in ends],
-        problem=[
-            first or second or ("both ends are the same stop" if a == b else "")
-            for a, first, b, second in ends
-        ],
-        column=["origin" if end[1] else "destination" for end in ends],
-    ).reset_index(drop=True)
+    problems = {text: problem(text) for text in ["", *matches]}
+    numbers = {text: -1 if fault else matches[text][0] for text, fault in problems.items()}
+    rows = table.assign(origin=table["from"].map(numbers), problem=table["from"].map(problems))
+    if "to" not in table:
+        return rows.assign(to="", destination=-1, column="stop")
+    rows["destination"] = table["to"].map(numbers)
+    rows["column"] = np.where(rows["problem"] != "", "origin", "destination")
+    same = np.where(rows["origin"] == rows["destination"], "both ends are the same stop", "")
+    for later in (table["to"].map(problems), same):
+        rows["problem"] = rows["problem"].where(rows["problem"] != "", later)
+    return rows
+
+
+def _estimated(entries: Entries, rows: pd.DataFrame, network: Network) -> pd.DataFrame:
+    """Marks the rows of stops from which no bus leads to any stop where people alight."""
+    sound = rows.loc[rows["problem"] == ""]
+    stops = len(network.graph.stops)
+    boardings = np.bincount(sound["origin"], sound["passengers"], stops)
+    alightings = np.bincount(sound["origin"], sound.get("alightings", sound["passengers"]), stops)
+    counted = "alightings" in sound and alightings.any()
+    assumed = "" if counted else ", taking as many to alight at each stop as board"
+    entries.notes.insert(0, Problem("note", "", _ESTIMATED.format(assumed)))
+    if not boardings.any():
+        return pd.DataFrame({"origin": [], "destination": [], "passengers": []})
+    pairs = fitted_pairs(network.graph, boardings, alightings if counted else boardings)
+    stranded = rows.index.isin(sound.index) & ~rows["origin"].isin(pairs["origin"])
+    stranded &= rows["passengers"] > 0
+    rows.loc[stranded, "problem"] = "no bus leads from this stop to another that has a count"
+    return pairs

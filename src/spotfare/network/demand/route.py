@@ -8,11 +8,11 @@ import pandas as pd
 from spotfare._errors import SpotfareError
 from spotfare._io.sheets import Table
 from spotfare._io.words import count
-from spotfare.network.demand.read import read_demand
-from spotfare.network.find import StopFinder
+from spotfare.network.demand.read import Ridership, read_demand
 from spotfare.network.model import Network
 from spotfare.network.paths import Paths
 from spotfare.network.quickest import quickest_paths
+from spotfare.network.settings import Reading
 
 PAIR = ["origin", "destination"]
 LEFT_OUT = ["row", "from", "to", "passengers", "problem"]
@@ -33,41 +33,65 @@ def find_paths(network: Network, pairs: pd.DataFrame, k: int, threads: int = 1) 
     return quickest_paths(network.graph, network.times, origin, destination, k, threads)
 
 
-def mark_unreachable(network: Network, rows: pd.DataFrame, threads: int = 1) -> None:
-    """Give a `problem` to each row of `read_demand` that has passengers but no journey."""
-    sound = (rows["problem"] == "") & (rows["passengers"] > 0)
-    pairs = rows.loc[sound, PAIR].drop_duplicates().sort_values(PAIR)
-    reached = np.diff(find_paths(network, pairs, 1, threads).first) > 0
-    lost = pd.MultiIndex.from_frame(rows[PAIR]).isin(pd.MultiIndex.from_frame(pairs.loc[~reached]))
-    rows.loc[lost, "problem"] = "no journey by bus joins these stops in the window"
+def usable_demand(
+    network: Network, ridership: Ridership, threads: int = 1
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The passenger types, labelled with their rows; and the rows that were left out, and why.
 
-
-def usable(rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    """The rows that have passengers and no problem, in an order that the table's cannot change."""
-    kept = rows.loc[(rows["problem"] == "") & (rows["passengers"] > 0)]
-    if kept.empty:
+    The types' order does not depend on the table's. A few estimated ones may yet have no path.
+    """
+    rows = ridership.rows
+    if ridership.estimated is None:
+        rows = _with_unreachable_marked(network, rows, threads)
+        types = rows.loc[(rows["problem"] == "") & (rows["passengers"] > 0)].set_index("row")
+        types = types[[*PAIR, *types.columns.intersection(["passengers", "opportunists"])]]
+        types = types.sort_values(list(types.columns))
+    else:
+        types = ridership.estimated
+    if types.empty:
         first = rows.sort_values("passengers", ascending=False, kind="stable").iloc[0]
         problem = first["problem"] or "it has no passengers"
         raise SpotfareError(
-            f"{name} has no usable row. For example, row {first['row']}: {problem}."
+            f"{ridership.name} has no usable row. For example, row {first['row']}: {problem}."
         )
-    return kept.sort_values([*PAIR, *kept.columns.intersection(["passengers", "opportunists"])])
+    return types, rows.loc[rows["problem"] != "", [*LEFT_OUT, "column"]]
 
 
 def passenger_types(
-    network: Network, table: Table, decimal: str | None, skip_unusable: bool, threads: int = 1
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One type per usable row, labelled with that row; and the rows that were left out."""
-    rows = read_demand(table, StopFinder(network.known_stops()), decimal, opportunists=True)
-    mark_unreachable(network, rows, threads)
-    name = "demand" if isinstance(table, pd.DataFrame) else str(table)
-    faulty = rows.loc[(rows["problem"] != "") & (rows["passengers"] > 0)]
+    network: Network, table: Table, reading: Reading, skip_unusable: bool, threads: int = 1
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """`usable_demand` for a game, in which a row that cannot be used is an error; and notes."""
+    ridership = read_demand(table, network, reading)
+    types, faulty = usable_demand(network, ridership, threads)
+    faulty = faulty.loc[faulty["passengers"] > 0]
     if len(faulty) and not skip_unusable:
         first = faulty.iloc[0]
         others = f" {count(len(faulty), 'row')} cannot be used." if len(faulty) > 1 else ""
         raise SpotfareError(
-            f"{name}, row {first['row']}, column '{first['column']}': {first['problem']}.{others} "
-            "Mend the table, or set skip_unusable to leave such rows out."
+            f"{ridership.name}, row {first['row']}, column '{first['column']}': "
+            f"{first['problem']}.{others} Mend the table, or set skip_unusable to leave such rows "
+            "out."
         )
-    kept = usable(rows, name).set_index("row")
-    return kept.drop(columns=["from", "to", "problem", "column"]), faulty[LEFT_OUT]
+    if ridership.estimated is not None:
+        types = types.loc[np.diff(find_paths(network, types, 1, threads).first) > 0]
+    return types, faulty[LEFT_OUT], [str(note) for note in ridership.notes]
+
+
+def about_left_out(left_out: pd.DataFrame, listed_in: str = "") -> list[str]:
+    """A warning, if any row was."""
+    where = f", listed in {listed_in}" if listed_in else ""
+    return [
+        f"Left out of the demand: {count(len(left_out), 'row')} with "
+        f"{count(left_out['passengers'].sum(), 'passenger')}{where}. "
+        f"The first is row {row}: {problem}."
+        for row, problem in left_out[["row", "problem"]].head(1).itertuples(index=False)
+    ]
+
+
+def _with_unreachable_marked(network: Network, rows: pd.DataFrame, threads: int) -> pd.DataFrame:
+    sound = (rows["problem"] == "") & (rows["passengers"] > 0)
+    pairs = rows.loc[sound, PAIR].drop_duplicates().sort_values(PAIR)
+    reached = np.diff(find_paths(network, pairs, 1, threads).first) > 0
+    lost = pd.MultiIndex.from_frame(rows[PAIR]).isin(pd.MultiIndex.from_frame(pairs.loc[~reached]))
+    problem = rows["problem"].mask(lost, "no journey by bus joins these stops in the window")
+    return rows.assign(problem=problem)

@@ -1,6 +1,7 @@
 """Which trips run on which date."""
 
 import datetime as dt
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,14 +9,24 @@ import pandas as pd
 from spotfare._arrays import Array
 from spotfare._errors import SpotfareError
 from spotfare._io.dates import WEEKDAYS, parse_date
+from spotfare._io.problems import listing
 from spotfare.network.gtfs.archive import Archive
-from spotfare.network.gtfs.tables import Ids, Table
+from spotfare.network.gtfs.losses import NEVER_RUN, refusal
+from spotfare.network.gtfs.tables import SOUND, Ids, Table
 
+WEEKLY = ["service_id", *WEEKDAYS, "start_date", "end_date"]
+DATED = ["service_id", "date", "exception_type"]
 _HORIZON_DAYS = 20 * 366  # feeds write "no end" as the year 2099 or 9999
 
 
 def _day(text: str) -> int:
     return parse_date(text).toordinal()
+
+
+def _runs(text: str) -> bool:
+    if (text := text.removesuffix(".0")) not in ("", "0", "1"):
+        raise SpotfareError(f"'{text}' must be 1 or 0.")
+    return text == "1"
 
 
 def _exception_adds(text: str) -> bool:
@@ -36,65 +47,101 @@ def _services(
 class Calendar:
     """calendar.txt and calendar_dates.txt, for the chosen ones of a feed's trips."""
 
-    def __init__(self, archive: Archive, service_ids: "pd.Series[str]", chosen: Array) -> None:
-        columns = ["service_id", *WEEKDAYS, "start_date", "end_date"]
-        weekly = Table(archive, "calendar.txt", columns, needed=False)
-        columns = ["service_id", "date", "exception_type"]
-        dated = Table(archive, "calendar_dates.txt", columns, needed=False)
+    def __init__(self, archive: Archive, trips: Table, chosen: Array) -> None:
+        """A trip whose service is faulty or unknown gets a fault."""
+        weekly = Table(archive, "calendar.txt", WEEKLY)
+        dated = Table(archive, "calendar_dates.txt", DATED)
         if weekly.rows.empty and dated.rows.empty:
             raise archive.error("calendar.txt", "is missing or empty, as is calendar_dates.txt.")
-        self._feed = archive.path
-        self._chosen = chosen
-        services = _services(archive, weekly["service_id"], dated["service_id"], service_ids)
+        self._archive = archive
+        services = _services(
+            archive, weekly["service_id"], dated["service_id"], trips["service_id"]
+        )
         ids = Ids(services, archive)
-        self._service = ids.positions(service_ids)
-        if lost := int((chosen & (self._service < 0)).sum()):
-            archive.warn(f"{lost} trips have a service_id that no calendar has; they never run.")
+        self._service = ids.positions(trips["service_id"])
+        self._read_weekly(weekly, ids)
+        self._read_dated(dated, ids)
+
         # The spare last place is that of position -1, and is never active.
-        known = self._service[chosen & (self._service >= 0)]
-        self._trips = np.bincount(known, minlength=len(services) + 1)
-        self._weekly = ids.positions(weekly["service_id"])
-        self._weekdays = [weekly.numbers(day, blank=0) == 1 for day in WEEKDAYS]
-        self._start = weekly.parsed("start_date", _day)
-        self._end = weekly.parsed("end_date", _day)
-        self._dated = ids.positions(dated["service_id"])
-        self._dates = dated.parsed("date", _day)
-        self._adds = dated.parsed("exception_type", _exception_adds).astype(bool)
+        faults = np.full(len(services) + 1, SOUND)
+        np.maximum.at(faults, ids.positions(weekly["service_id"]), weekly["fault"])
+        trips.inherit(faults[self._service])
+        unknown = chosen & (self._service < 0)
+        fault = f"service_id {listing(trips['service_id'][unknown].unique())} is in no calendar."
+        trips.spoil(unknown, fault, outcome=NEVER_RUN)
+        self._chosen = chosen
+        self._doubtful = chosen & (unknown | (faults[self._service] != SOUND))
+        self.trips = np.bincount(self._service[chosen & ~unknown], minlength=len(faults))
+        """Per service, its chosen trips."""
 
     def running(self, date: dt.date) -> Array:
-        """For each trip, whether it is chosen and runs on this service day."""
-        return np.asarray(self._active(date.toordinal())[self._service] & self._chosen)
+        """For each trip, whether it is chosen and runs on this service day, or may."""
+        return np.asarray(self.active(date)[self._service] & self._chosen | self._doubtful)
 
-    def typical_weekday(self) -> dt.date:
-        """The first weekday with the median number of trips, thin days left aside."""
-        trips = self._trips_by_date()
-        trips = {date: n for date, n in trips.items() if date.weekday() < 5} or trips
-        most = max(trips.values())
-        full = sorted(n for n in trips.values() if 2 * n >= most)
-        return min(date for date, n in trips.items() if n == full[len(full) // 2])
+    def exceptional(self, date: dt.date) -> bool:
+        """Whether calendar_dates.txt changes what the weekly calendar has for this date."""
+        weekly = self._weekly_active(date.toordinal())
+        return bool((self.active(date) != weekly)[self.trips > 0].any())
 
-    def no_service(self, date: dt.date) -> SpotfareError:
-        dates = list(self._trips_by_date())
-        nearest = sorted(sorted(dates, key=lambda other: abs(other - date))[:3])
-        span = f" It runs from {dates[0]} to {dates[-1]}." if len(dates) > 3 else ""
-        return SpotfareError(
-            f"{self._feed} has no service on {date}.{span} Choose a date with service, such as "
-            f"{', '.join(map(str, nearest))}."
-        )
-
-    def _active(self, day: int) -> Array:
-        active = np.zeros(len(self._trips), bool)
-        in_force = (self._start <= day) & (day <= self._end)
-        active[self._weekly[in_force & self._weekdays[(day - 1) % 7]]] = True
+    def active(self, date: dt.date) -> Array:
+        """For each service, whether it runs."""
+        day = date.toordinal()
+        active = self._weekly_active(day)
         today = self._dates == day
-        active[self._dated[today]] = self._adds[today]
+        active[self._dated[today & self._adds]] = True
+        active[self._dated[today & ~self._adds]] = False
         return active
 
-    def _trips_by_date(self) -> dict[dt.date, int]:
+    @cached_property
+    def trips_by_date(self) -> dict[dt.date, int]:
+        """In order, for the dates that have any."""
         days = set(self._dates[self._adds].tolist())
         for start, end in set(zip(self._start.tolist(), self._end.tolist(), strict=True)):
             days.update(range(start, min(end, start + _HORIZON_DAYS) + 1))
-        counts = {day: int(self._trips[self._active(day)].sum()) for day in sorted(days)}
+        dates = map(dt.date.fromordinal, sorted(days))
+        counts = {date: int(self.trips[self.active(date)].sum()) for date in dates}
         if not any(counts.values()):
-            raise SpotfareError(f"{self._feed}: the calendar gives the chosen routes no date.")
-        return {dt.date.fromordinal(day): n for day, n in counts.items() if n}
+            raise refusal(self._archive, "the calendar gives the chosen routes no date.")
+        return {date: trips for date, trips in counts.items() if trips}
+
+    def no_service(self, date: dt.date) -> SpotfareError:
+        dates = list(self.trips_by_date)
+        nearest = sorted(sorted(dates, key=lambda other: abs(other - date))[:3])
+        span = f" It runs from {dates[0]} to {dates[-1]}." if len(dates) > 3 else ""
+        return refusal(
+            self._archive,
+            f"there is no service on {date}.{span} Choose a date with service, such as "
+            f"{', '.join(map(str, nearest))}.",
+        )
+
+    def _weekly_active(self, day: int) -> Array:
+        active = np.zeros(len(self.trips), bool)
+        in_force = (self._start <= day) & (day <= self._end)
+        active[self._weekly[in_force & self._weekdays[(day - 1) % 7]]] = True
+        return active
+
+    def _read_weekly(self, table: Table, ids: Ids) -> None:
+        table.rows = table.rows.drop_duplicates()
+        weekdays = np.array([table.parsed(day, _runs, False) for day in WEEKDAYS])
+        start = table.parsed("start_date", _day, 0)
+        end = table.parsed("end_date", _day, 0)
+        table.warn(table.sound & (end < start), "it ends before it starts.", NEVER_RUN, "doubtful")
+        again = table["service_id"].duplicated()
+        fault = f"service_id {listing(table['service_id'][again])} has several rows."
+        table.warn(again, fault, "It runs on the days of any of them.")
+        self._weekly = ids.positions(table["service_id"])[table.sound]
+        self._weekdays = weekdays[:, table.sound]
+        self._start = start[table.sound]
+        self._end = end[table.sound]
+
+    def _read_dated(self, table: Table, ids: Ids) -> None:
+        dates = table.parsed("date", _day, 0)
+        adds = table.parsed("exception_type", _exception_adds, False)
+        service = ids.positions(table["service_id"])
+        both = pd.Series(adds[table.sound]).groupby([service[table.sound], dates[table.sound]])
+        clash = table.sound.copy()
+        clash[table.sound] = both.transform("nunique") > 1
+        table.warn(clash, "a service is both added and removed on one date.", "It is removed.")
+        self._dated = service[table.sound]
+        self._dates = dates[table.sound]
+        self._adds = adds[table.sound]

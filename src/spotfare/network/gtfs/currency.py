@@ -17,6 +17,6 @@ def read_currency(feed: StrPath) -> str | None:
     codes = set[str]()
     for name, column in _COLUMNS.items():
         with suppress(SpotfareError):
-            codes |= set(Table(archive, name, [column], needed=False)[column].str.upper())
+            codes |= set(Table(archive, name, [column])[column].str.upper())
     codes = {code for code in codes if re.fullmatch("[A-Z]{3}", code)}
     return codes.pop() if len(codes) == 1 else None

@@ -3,36 +3,79 @@
 import numpy as np
 import pandas as pd
 
+from spotfare._arrays import Array
+from spotfare._geo import great_circle_km
+from spotfare._io.problems import listing
 from spotfare.network.gtfs.archive import Archive
-from spotfare.network.gtfs.tables import Ids, Table
+from spotfare.network.gtfs.tables import REQUIRED, Ids, Table
+
+_FARTHEST_HOP_KM = 50
+_FASTEST_KMH = 400
+"""A hop that is both longer and faster has a misplaced stop at one end."""
+_FARTHEST_UNTIMED_KM = 500
 
 
-def read_stops(archive: Archive) -> pd.DataFrame:
-    """stop_id, name, lat, lon, line number, and `station`: the row of the topmost parent."""
-    required = ["stop_id", "stop_lat", "stop_lon"]
-    table = Table(archive, "stops.txt", required, ["stop_name", "parent_station"])
-    table.rows = table.rows.drop_duplicates()
-    if (again := table["stop_id"].duplicated().to_numpy()).any():
-        stop = table["stop_id"][again].iloc[0]
-        raise table.error(again, f"stop_id '{stop}' is already used for another stop.")
-    lat = table.numbers("stop_lat", np.nan)
-    lon = table.numbers("stop_lon", np.nan)
-    if (outside := (np.abs(lat) > 90) | (np.abs(lon) > 180)).any():
-        raise table.error(outside, "stop_lat and stop_lon must be in degrees.")
-    parent = Ids(table["stop_id"], archive).positions(table["parent_station"])
-    if orphans := int(((parent < 0) & (table["parent_station"] != "")).sum()):
-        archive.warn(f"{orphans} stops name a parent_station that is missing; they stand alone.")
-    station = np.where(parent < 0, np.arange(len(parent)), parent)
-    station = station[station]  # a boarding area's parent is a platform
-    stops = pd.DataFrame(
-        {
-            "stop_id": table["stop_id"],
-            "name": table["stop_name"].where(table["stop_name"] != "", table["stop_id"]),
-            "lat": lat,
-            "lon": lon,
-            "station": station,
-        }
-    ).reset_index(names="line")
-    for axis in ("lat", "lon"):
-        stops[axis] = stops[axis].fillna(stops.groupby("station")[axis].transform("mean"))
-    return stops
+class Stops:
+    """`table` has stop_id, code, name, lat, lon, and `station`: the row of the topmost parent."""
+
+    def __init__(self, archive: Archive) -> None:
+        optional = ["stop_name", "stop_code", "parent_station"]
+        self._source = source = Table(archive, "stops.txt", REQUIRED["stops.txt"], optional)
+        source.one_row_per("stop_id", ["stop_lat", "stop_lon"])
+        lat = source.numbers("stop_lat", np.nan)
+        lon = source.numbers("stop_lon", np.nan)
+        outside = (np.abs(lat) > 90) | (np.abs(lon) > 180)
+        source.spoil(outside, "stop_lat and stop_lon must be in degrees.")
+        self.ids = Ids(source["stop_id"], archive)
+        parent = self.ids.positions(source["parent_station"])
+        orphans = (parent < 0) & (source["parent_station"] != "")
+        source.warn(orphans, "its parent_station is missing.", "Such stops stand alone.")
+        station = np.where(parent < 0, np.arange(len(parent)), parent)
+        station = station[station]  # a boarding area's parent is a platform
+        self.table = pd.DataFrame(
+            {
+                "stop_id": source["stop_id"],
+                "code": source["stop_code"],
+                "name": source["stop_name"].where(source["stop_name"] != "", source["stop_id"]),
+                "lat": lat,
+                "lon": lon,
+                "station": station,
+            }
+        ).reset_index(drop=True)
+        self._place_by_station(~source.sound | ((lat == 0) & (lon == 0)))
+
+    def faults(self, stop: Array, trip: Array, seconds: Array) -> Array:
+        """Per call, in the order of their trips, the fault of its stop.
+
+        Only now can stops be told that are in use but have no position, or an impossible one.
+        """
+        table = self.table
+        used = np.isin(table.index, stop)
+        nowhere = used & table[["lat", "lon"]].isna().any(axis=1).to_numpy() & self._source.sound
+        fault = f"{listing(table['name'][nowhere])} has no coordinates, or 0,0 for unknown."
+        self._source.spoil(nowhere, fault)
+        astray = self._astray(stop, trip, seconds) & self._source.sound
+        fault = f"{listing(table['name'][astray])} lies too far from the next stop for any bus."
+        self._source.spoil(astray, fault)
+        return np.asarray(self._source["fault"].to_numpy()[stop])
+
+    def _place_by_station(self, unknown: Array) -> None:
+        """A stop without a position takes that of its station's other stops."""
+        for axis in ("lat", "lon"):
+            known = self.table[axis].mask(unknown)
+            self.table[axis] = known.fillna(known.groupby(self.table["station"]).transform("mean"))
+
+    def _astray(self, stop: Array, trip: Array, seconds: Array) -> Array:
+        """Of an impossible hop's two ends, the one that is further from the network's middle."""
+        lat, lon = self.table[["lat", "lon"]].to_numpy().T
+        km = great_circle_km(lat[stop[:-1]], lon[stop[:-1]], lat[stop[1:]], lon[stop[1:]])
+        reach = np.nan_to_num(_FASTEST_KMH * np.diff(seconds) / 3600, nan=_FARTHEST_UNTIMED_KM)
+        hops = np.flatnonzero((np.diff(trip) == 0) & (km > np.maximum(reach, _FARTHEST_HOP_KM)))
+        if not len(hops):
+            return np.zeros(len(lat), bool)
+        out = great_circle_km(lat, lon, np.nanmedian(lat[stop]), np.nanmedian(lon[stop]))
+        astray = np.where(out[stop[hops]] > out[stop[hops + 1]], stop[hops], stop[hops + 1])
+        # A stop that buses also reach in a possible time is in its place: the time is wrong.
+        possible = np.flatnonzero((np.diff(trip) == 0) & (km > _FARTHEST_HOP_KM) & (km <= reach))
+        astray = np.setdiff1d(astray, stop[np.append(possible, possible + 1)])
+        return np.isin(lat + 1j * lon, (lat + 1j * lon)[astray])

@@ -7,70 +7,123 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spotfare._errors import SpotfareError
-from spotfare._io.dates import DAY, clock, parse_clock
+from spotfare._arrays import Array
+from spotfare._io.dates import DAY, clock
 from spotfare._io.files import StrPath
+from spotfare._io.problems import Problem
 from spotfare.network.gtfs.archive import Archive
 from spotfare.network.gtfs.calendar import Calendar
 from spotfare.network.gtfs.calls import read_calls
+from spotfare.network.gtfs.day import check_day, ordinary_day
+from spotfare.network.gtfs.frequencies import read_runs
+from spotfare.network.gtfs.losses import refusal, weigh_losses
 from spotfare.network.gtfs.routes import read_routes
-from spotfare.network.gtfs.stops import read_stops
-from spotfare.network.gtfs.tables import Ids, Table
+from spotfare.network.gtfs.stops import Stops
+from spotfare.network.gtfs.tables import SOUND, Ids
+from spotfare.network.gtfs.trips import all_runs, doubled, read_trips, with_next_in_block
 
 _SERVICE_DAYS = (-2, -1, 0, 1)  # those whose trips can reach a window that ends by 48:00
+_SLACK = 3600
+"""A hop can depart after its trip's last arrival, where times fall back slightly."""
+_ONWARD = ["next_route", "next_stop", "layover"]
 
 
 @dataclass(frozen=True)
 class Timetable:
     stops: pd.DataFrame
-    """Every stop of the feed: stop_id, name, lat, lon, station."""
+    """Every stop of the feed: stop_id, code, name, lat, lon, station."""
+    routes: pd.DataFrame
+    """Every route: its line and title."""
+    trips: pd.DataFrame
+    """Every trip: its trip_id, and whether it `runs` on the date."""
     hops: pd.DataFrame
-    """trip, line, from_stop, to_stop, departs, minutes, dwell, boards, alights."""
+    """from_stop, to_stop, departs, minutes, dwell, boards and alights; the trip, route, line and
+    `start` of its run; and whether it `is_last`. If the bus then goes on as another trip, it has
+    next_route, next_stop and layover."""
     date: dt.date
     window: tuple[int, int]
     timezone: str
-    warnings: tuple[str, ...]
+    problems: tuple[Problem, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.problems))
 
 
 def read_timetable(
-    feed: StrPath,
+    feed: StrPath | Archive,
     date: dt.date | None,
     window: tuple[int, int],
     modes: Sequence[str] = ("bus",),
     agencies: Sequence[str] = (),
 ) -> Timetable:
-    """Read a GTFS zip or folder. Without a date, take a typical weekday."""
-    archive = Archive(feed)
+    """Read a GTFS zip or folder. Without a date, take an ordinary weekday."""
+    archive = feed if isinstance(feed, Archive) else Archive(feed)
     routes = read_routes(archive, modes, agencies)
-    stops = read_stops(archive)
-    trips = Table(archive, "trips.txt", ["trip_id", "route_id", "service_id"])
-    trips.rows = trips.rows.drop_duplicates("trip_id")
-    route = routes.iloc[Ids(routes["route_id"], archive).required(trips, "route_id", "routes.txt")]
-    calendar = Calendar(archive, trips["service_id"], route["chosen"].to_numpy())
-    date = date or calendar.typical_weekday()
-    running = {day: calendar.running(date + dt.timedelta(day)) for day in _SERVICE_DAYS}
-    wanted = np.any(list(running.values()), axis=0)
-    if not wanted.any():
+    stops = Stops(archive)
+    table = read_trips(archive, routes)
+    calendar = Calendar(archive, table, table["chosen"].to_numpy())
+    date = date or ordinary_day(archive, calendar, dt.date.today())
+    if date in calendar.trips_by_date:
+        check_day(archive, calendar, date)
+
+    # A trip has a row per service. The soundest stands for it, and it runs if any of them does.
+    rows = table.rows.reset_index(names="row")
+    trips = rows.sort_values(["trip", "fault"]).drop_duplicates("trip").set_index("trip")
+    counts = rows["fault"].to_numpy() == trips["fault"].to_numpy()[rows["trip"]]
+    running = {
+        day: np.bincount(rows["trip"], counts & calendar.running(date + dt.timedelta(day))) > 0
+        for day in _SERVICE_DAYS
+    }
+    repeated = read_runs(archive, Ids(trips["trip_id"], archive))
+    trips["wanted"] = np.any(list(running.values()), axis=0)
+    trips["repeats"] = trips.index.isin(repeated["trip"])
+    trips["line"] = routes["line"].to_numpy()[trips["route"]]
+    if not trips["wanted"].any():
         raise calendar.no_service(date)
-    ids = Ids(trips["trip_id"], archive)
-    all_day = _repeat(archive, ids, _hops(read_calls(archive, ids, wanted, stops)))
+    calls = read_calls(archive, trips, stops)
+    if date in calendar.trips_by_date:
+        _weigh(archive, calls, repeated, running[0])
+
+    calls = calls.loc[calls["fault"] == SOUND]
+    facts = ["trip_id", "row", "route", "line", "service_id", "block_id"]
+    runs = all_runs(calls, repeated).join(trips[facts], on="trip")
+    trip_hops = _hops(calls)
     by_day = []
-    for day, runs in running.items():
-        departs = all_day["departs"] + day * DAY
-        inside = runs[all_day["trip"]] & (window[0] <= departs) & (departs < window[1])
-        by_day.append(all_day.assign(departs=departs).loc[inside])
+    for day, on_day in running.items():
+        some = runs.loc[on_day[runs["trip"]]]
+        if day and _overlapping(window, some, day).empty:
+            continue
+        some = with_next_in_block(some.loc[~doubled(archive, some, report=day == 0)])
+        by_day.append(_within(window, trip_hops, some, day))
     hops = pd.concat(by_day, ignore_index=True)
     if hops.empty:
-        today = all_day["departs"][running[0][all_day["trip"]]]
-        if today.empty:
+        if date not in calendar.trips_by_date:
             raise calendar.no_service(date)
-        raise SpotfareError(
-            f"{feed}: nothing runs in {clock(window[0])}-{clock(window[1])} on {date}. "
-            f"That day has service in {_hours_of(today)}. Choose such a window."
-        )
-    hops["line"] = route["line"].to_numpy()[hops["trip"]]
-    timezone = routes["timezone"].iloc[0]
-    return Timetable(stops, hops, date, window, timezone, tuple(archive.warnings))
+        whole_day = _within((0, 3 * DAY), trip_hops, with_next_in_block(runs), 0)
+        raise _nothing_runs(archive, whole_day.loc[running[0][whole_day["trip"]]], date, window)
+    return Timetable(
+        stops.table,
+        routes[["line", "title"]],
+        trips[["trip_id"]].assign(runs=running[0]),
+        hops,
+        date,
+        window,
+        routes["timezone"].iloc[0],
+        tuple(archive.problems),
+    )
+
+
+def _weigh(archive: Archive, calls: pd.DataFrame, repeated: pd.DataFrame, running: Array) -> None:
+    """Count each call as often as its trip runs."""
+    sound = repeated["fault"] == SOUND
+    times = np.bincount(repeated["trip"][sound], minlength=len(running))
+    times[np.setdiff1d(np.arange(len(running)), repeated["trip"])] = 1
+    failed = repeated.loc[~sound]
+    length = np.bincount(calls["trip"], minlength=len(running))
+    # How often a faulty period would have run is unknown, so it counts as one run.
+    weights = np.append((running * times)[calls["trip"]], (running * length)[failed["trip"]])
+    weigh_losses(archive, np.append(calls["fault"], failed["fault"]), weights.astype(float))
 
 
 def _hops(calls: pd.DataFrame) -> pd.DataFrame:
@@ -89,34 +142,36 @@ def _hops(calls: pd.DataFrame) -> pd.DataFrame:
     )
     hops = hops.loc[here["trip"] == there["trip"]]
     # The layover before a trip's first hop delays nobody who is on board.
-    return hops.assign(dwell=hops["dwell"].where(hops["trip"].duplicated()))
+    dwell = hops["dwell"].where(hops["trip"].duplicated())
+    return hops.assign(dwell=dwell, is_last=~hops["trip"].duplicated(keep="last"))
 
 
-def _repeat(archive: Archive, trips: Ids, hops: pd.DataFrame) -> pd.DataFrame:
-    """Replace each trip that frequencies.txt names with its runs."""
-    columns = ["trip_id", "start_time", "end_time", "headway_secs"]
-    table = Table(archive, "frequencies.txt", columns, needed=False)
-    if table.rows.empty:
-        return hops
-    table.rows = table.rows.drop_duplicates()
-    headway = table.numbers("headway_secs")
-    if (headway < 1).any():
-        raise table.error(headway < 1, "headway_secs must be at least 1.")
-    start = table.parsed("start_time", parse_clock)
-    end = table.parsed("end_time", parse_clock)
-    end = np.where(end < start, end + DAY, end)
-    starts = [np.arange(*period) for period in zip(start, end, headway, strict=True)]
-    trip = trips.positions(table["trip_id"])
-    runs = pd.DataFrame(
-        {"trip": np.repeat(trip, [len(s) for s in starts]), "start": np.concatenate(starts)}
-    )
-    since_start = hops["departs"] - hops.groupby("trip")["departs"].transform("first")
-    repeated = hops.assign(departs=since_start).merge(runs, on="trip")
-    repeated["departs"] += repeated.pop("start")
-    return pd.concat([hops.loc[~hops["trip"].isin(trip)], repeated], ignore_index=True)
+def _overlapping(window: tuple[int, int], runs: pd.DataFrame, day: int) -> pd.DataFrame:
+    first, last = (end - day * DAY for end in window)
+    return runs.loc[(runs["start"] < last) & (runs["end"] >= first - _SLACK)]
 
 
-def _hours_of(departures: "pd.Series[float]") -> str:
-    hours = np.unique(departures // 3600)
+def _within(
+    window: tuple[int, int], hops: pd.DataFrame, runs: pd.DataFrame, day: int
+) -> pd.DataFrame:
+    """The hops of these runs, of a service day so many days on, that depart in the window."""
+    runs = _overlapping(window, runs, day)
+    hops = hops.merge(runs[["trip", "route", "line", "start", "shift", *_ONWARD]], on="trip")
+    hops["departs"] += hops.pop("shift") + day * DAY
+    hops.loc[~hops["is_last"], _ONWARD] = (-1, -1, np.nan)
+    return hops.loc[(window[0] <= hops["departs"]) & (hops["departs"] < window[1])]
+
+
+def _nothing_runs(
+    archive: Archive, hops: pd.DataFrame, date: dt.date, window: tuple[int, int]
+) -> Exception:
+    if hops.empty:
+        return refusal(archive, f"no trip of {date} has two calls in stop_times.txt to use.")
+    hours = np.unique(hops["departs"] // 3600)
     spells = np.split(hours, np.flatnonzero(np.diff(hours) > 1) + 1)
-    return ", ".join(f"{clock(3600 * s[0])}-{clock(3600 * (s[-1] + 1))}" for s in spells)
+    served = ", ".join(f"{clock(3600 * s[0])}-{clock(3600 * (s[-1] + 1))}" for s in spells)
+    return refusal(
+        archive,
+        f"nothing runs in {clock(window[0])}-{clock(window[1])} on {date}. That day has service "
+        f"in {served}. Choose such a window.",
+    )

@@ -44,7 +44,7 @@ def parse_skipped(items: Iterable[dt.date | str]) -> set[dt.date]:
 def working_days(start: dt.date, days: int, weekdays: tuple[int, ...]) -> list[dt.date]:
     """The chosen weekdays among `days` calendar days."""
     if not 1 <= days <= _MOST_DAYS:
-        raise SpotfareError(f"A roster covers 1 to {_MOST_DAYS:,} days, not {days}.")
+        raise SpotfareError(f"--days must be 1 to {_MOST_DAYS:,} days, not {days}.")
     if not 1970 <= start.year <= 2200:
         raise SpotfareError(f"A roster cannot start in the year {start.year}. Check the date.")
     dates = (start + dt.timedelta(day) for day in range(days))

@@ -56,7 +56,8 @@ def _calendar(summary: Mapping[str, Any], roster: pd.DataFrame) -> str:
     zone = ZoneInfo(zones[summary["timezone"].lower()])
     window = parse_window(summary["settings"]["network"]["window"])
     which_plan = [summary["feed"], window, summary["settings"]["sites"]["type"]]
-    tag = hashlib.sha256(repr(which_plan).encode()).hexdigest()[:12]
+    # Plans of version 0.1 have no id, and must keep the UIDs that calendars hold already.
+    tag = summary.get("id") or hashlib.sha256(repr(which_plan).encode()).hexdigest()[:12]
     calendar = icalendar.Calendar()
     calendar.add("prodid", "-//spotfare//roster//EN")
     calendar.add("version", "2.0")

@@ -53,9 +53,25 @@ def read_key(path: Path) -> Key:
             f"{path} is not a roster key that this release can read, and was left alone. "
             "Restore it, or name another file with --key."
         ) from None
-    if os.name == "posix" and path.stat().st_mode & 0o077:
-        raise SpotfareError(f"Others can read the key {path}. Run `chmod 600` on it first.")
+    if is_open_to_others(path) and _has_file_modes(path):
+        raise SpotfareError(
+            f"Others can read the key {path}. Run `chmod 600` on it first. If that changes "
+            "nothing, copy it to a drive of your own, do it there, and name the copy with --key."
+        )
     return Key(secret, periods)
+
+
+def is_open_to_others(path: Path) -> bool:
+    return os.name == "posix" and bool(path.stat().st_mode & 0o077)
+
+
+def _has_file_modes(path: Path) -> bool:
+    """A memory stick or a Windows share shows one mode for all files, even new private ones."""
+    try:
+        with tempfile.NamedTemporaryFile(dir=path.resolve().parent) as probe:
+            return not is_open_to_others(Path(probe.name))
+    except OSError:
+        return True
 
 
 def write_key(path: Path, key: Key, *, new: bool) -> None:

@@ -1,43 +1,111 @@
 """A filled-in survey sheet."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from spotfare._arrays import Floats
 from spotfare._errors import SpotfareError
 from spotfare._io.files import StrPath
+from spotfare._io.ids import Lookup, loose
 from spotfare._io.numbers import read_counts
-from spotfare._io.sheets import cell_at, is_total, label, read_sheets
+from spotfare._io.sheets import Row, Sheet, cell_at, is_total, label, read_sheets
+from spotfare._io.words import count
+from spotfare.planning.api import Plan
+from spotfare.planning.survey.sheet import population
 
-_COLUMNS = {"checked": ["passengers_checked"], "evaders": ["without_ticket"]}
+_COUNTS = {"checked": ["passengers_checked"], "evaders": ["without_ticket"]}
+_COLUMNS: dict[str, list[str]] = {**_COUNTS, "visit": [], "stop_id": [], "survey": []}
 
 
-def read_survey(path: StrPath, decimal: str | None = None) -> tuple[Floats, Floats, int]:
-    """Passengers checked and evaders per visit, and the number of visits that checked nobody."""
+@dataclass(frozen=True)
+class Survey:
+    """Per visit that checked anybody."""
+
+    checked: Floats
+    evaders: Floats
+    notes: list[str]
+
+
+def read_survey(path: StrPath, plan: Plan, decimal: str | None = None) -> Survey:
+    """It must have been drawn for this plan's passengers. No visit counts twice."""
     sheet = max(read_sheets(path), key=lambda candidate: len(candidate.header(_COLUMNS)[1]))
     at, columns = sheet.header(_COLUMNS)
-    sheet.check_header(at, _COLUMNS, columns)
-    first = next(i for i, cell in enumerate(sheet.rows[at][1]) if cell != "")
-    rows = []
-    missed = 0
-    for row, cells in sheet.rows[at + 1 :]:
-        others = [label(c) for i, c in enumerate(cells) if c != "" and i not in columns.values()]
-        unnumbered = first not in columns.values() and cell_at(cells, first) == ""
-        if (others and is_total(others[0])) or (unnumbered and not others):
-            continue
-        if all(cell_at(cells, column) == "" for column in columns.values()):
-            missed += 1
-        else:
-            rows.append((row, cells))
-    checked, evaders = (
-        np.array(read_counts(sheet, [(r, name, cell_at(c, column)) for r, c in rows], decimal))
-        for name, column in columns.items()
-    )
-    for (row, _), seen, caught in zip(rows, checked, evaders, strict=True):
+    sheet.check_header(at, _COUNTS, columns)
+    rows = _visits(sheet, at, [columns[name] for name in _COUNTS])
+    _check_plan(sheet, rows, columns, plan)
+    notes = []
+    if "visit" not in columns or "stop_id" not in columns:
+        notes.append("without the columns visit and stop_id, the visits cannot be verified.")
+    once = _each_once(sheet, rows, columns) if "visit" in columns else rows
+    if len(once) < len(rows):
+        notes.append(f"left out {count(len(rows) - len(once), 'row')} that repeat a visit.")
+
+    filled = [row for row in once if any(cell_at(row[1], columns[c]) != "" for c in _COUNTS)]
+
+    def column(name: str) -> Floats:
+        cells = [(row, name, cell_at(cells, columns[name])) for row, cells in filled]
+        return np.array(read_counts(sheet, cells, decimal))
+
+    checked = column("checked")
+    evaders = column("evaders")
+    for (row, _), seen, caught in zip(filled, checked, evaders, strict=True):
         if seen % 1 or caught % 1 or caught > seen:
-            problem = (
-                f"{caught:g} evaders among {seen:g} checked cannot be. Count whole passengers."
-            )
-            raise sheet.error(row, problem)
+            problem = f"{caught:g} evaders among {seen:g} checked cannot be."
+            raise sheet.error(row, f"{problem} Count whole passengers.")
     if (made := checked > 0).sum() < 2:
         raise SpotfareError(f"{sheet.name}: fill in checked and evaders for at least two visits.")
-    return checked[made], evaders[made], missed + int((~made).sum())
+    if missed := len(once) - int(made.sum()):
+        notes.append(
+            f"left out {count(missed, 'visit')} with no count, which can bias the estimate."
+        )
+    return Survey(checked[made], evaders[made], notes)
+
+
+def _visits(sheet: Sheet, at: int, counts: list[int]) -> list[Row]:
+    """The rows below the header, but for totals and repeats of the header."""
+    header = sheet.rows[at][1]
+    first = next(i for i, cell in enumerate(header) if cell != "")
+    rows = []
+    for row, cells in sheet.rows[at + 1 :]:
+        others = [label(c) for i, c in enumerate(cells) if c != "" and i not in counts]
+        unnumbered = first not in counts and cell_at(cells, first) == ""
+        is_sum = is_total(others[0]) if others else unnumbered
+        if not is_sum and cells != header:
+            rows.append((row, cells))
+    return rows
+
+
+def _text(cells: list[str | float], columns: dict[str, int], name: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return label(cell_at(cells, columns[name])).removeprefix("'") if name in columns else ""
+
+
+def _check_plan(sheet: Sheet, rows: list[Row], columns: dict[str, int], plan: Plan) -> None:
+    stops = Lookup(zip(*plan.table("stops")[["stop_id", "stop"]].to_numpy().T, strict=True))
+    ours = population(plan)
+    for row, cells in rows:
+        if (stop_id := _text(cells, columns, "stop_id")) and not stops.find(stop_id):
+            raise sheet.error(
+                row, f"this plan has no stop '{stop_id}'. Is the sheet another plan's?"
+            )
+        if (mark := _text(cells, columns, "survey")) and not mark.lower().startswith(ours):
+            raise sheet.error(
+                row,
+                "this visit was drawn for another plan, with other stops, ridership or hours. "
+                "Evaluate the sheet with that plan.",
+            )
+
+
+def _each_once(sheet: Sheet, rows: list[Row], columns: dict[str, int]) -> list[Row]:
+    """A visit's repeat must have its counts, or none."""
+    kept: dict[object, tuple[Row, list[str]]] = {}
+    for row, cells in rows:
+        key = tuple(loose(_text(cells, columns, name)) for name in ("survey", "visit", "stop_id"))
+        counts = [loose(_text(cells, columns, name)) for name in _COUNTS]
+        (before, _), known = kept.setdefault(key if key[1] else row, ((row, cells), counts))
+        if any(counts) and not any(known):
+            kept[key] = ((row, cells), counts)
+        elif any(counts) and counts != known:
+            raise sheet.error(row, f"visit {key[1]} has other counts in row {before}. Keep one.")
+    return [row for row, _ in kept.values()]

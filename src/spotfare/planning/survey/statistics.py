@@ -1,8 +1,10 @@
 """A two-stage sample: stops in proportion to their boardings, then some passengers at each.
 
-Every passenger is then equally likely to be asked. Evaders cluster at some stops, so the sample is
-worth fewer passengers than it has; the interval is Clopper and Pearson's for that effective number,
-after Korn and Graubard.
+Every passenger is then equally likely to be asked, so the mean of the visits' rates is unbiased.
+Evaders cluster, perhaps at stops that no visit saw, and no variance from the sample or the plan
+allows for that. So the interval is Gaffke's for the mean of values between 0 and 1: mix the
+visits' rates by uniformly random weights with one more, unseen rate, 0 for the lower end and 1 for
+the upper. With one passenger per visit it is Clopper and Pearson's.
 """
 
 from bisect import bisect_left
@@ -16,6 +18,8 @@ from spotfare._arrays import Array, Floats
 from spotfare._errors import SpotfareError
 
 _MOST_VISITS = 1_000_000
+_MIXTURES = 20_000
+"""Each end of an interval is then within about a hundredth of its distance from the rate."""
 
 
 @dataclass(frozen=True)
@@ -36,34 +40,28 @@ class Boardings:
     def rate(self) -> float:
         return float(self.shares @ self.rates)
 
-    def effective(self, visits: int, per_visit: float) -> float:
-        """The simple random sample that these visits are worth, if evaders cluster as planned."""
-        spread = self.rate * (1 - self.rate)
-        alike = float(self.shares @ (self.rates - self.rate) ** 2) / spread if spread > 0 else 0.0
-        return visits * per_visit / (1 + (per_visit - 1) * alike)
 
-
-def interval(rate: float, sample: float, confidence: float) -> tuple[float, float]:
-    found = rate * sample
+def interval(
+    rates: Floats, visits: Array, confidence: float, mixtures: int = _MIXTURES
+) -> tuple[float, float]:
+    """From each distinct rate, and the visits that found it. The same counts give the same ends."""
+    weights = np.random.default_rng(0).gamma(
+        np.append(visits, 1.0), size=(mixtures, len(rates) + 1)
+    )
+    weights /= weights.sum(axis=1, keepdims=True)
+    seen = weights[:, :-1] @ rates
     tail = (1 - confidence) / 2
-    low = stats.beta.ppf(tail, found, sample - found + 1) if rate > 0 else 0.0
-    high = stats.beta.ppf(1 - tail, found + 1, sample - found) if rate < 1 else 1.0
-    return float(low), float(high)
-
-
-def _few_visits(visits: int, passengers: float, confidence: float) -> float:
-    """The share of a sample's worth that is left when its variance comes from so few visits."""
-    level = (1 + confidence) / 2
-    return float((stats.t.ppf(level, passengers - 1) / stats.t.ppf(level, visits - 1)) ** 2)
+    return float(np.quantile(seen, tail)), float(np.quantile(seen + weights[:, -1], 1 - tail))
 
 
 def visits_needed(boardings: Boardings, precision: float, confidence: float, per_visit: int) -> int:
     """The fewest visits whose interval reaches no further than `precision` from the plan's rate."""
+    evaders = np.arange(per_visit + 1)
+    chances = stats.binom.pmf(evaders[:, None], per_visit, boardings.rates) @ boardings.shares
+    likely = chances > 1 / _MOST_VISITS
 
     def enough(visits: int) -> bool:
-        worth = boardings.effective(visits, per_visit)
-        worth *= _few_visits(visits, visits * per_visit, confidence)
-        low, high = interval(boardings.rate, worth, confidence)
+        low, high = interval(evaders[likely] / per_visit, visits * chances[likely], confidence)
         return max(high - boardings.rate, boardings.rate - low) <= precision
 
     if not enough(_MOST_VISITS):
@@ -78,18 +76,8 @@ def draw_visits(boardings: Boardings, visits: int, stream: np.random.Generator) 
 
 
 def estimate(
-    boardings: Boardings, checked: Floats, evaders: Floats, confidence: float
+    checked: Floats, evaders: Floats, confidence: float, mixtures: int = _MIXTURES
 ) -> tuple[float, float, float]:
-    """The evasion rate and its interval, from at least two visits.
-
-    Each visit weighs the same, since the draw of stops already follows ridership. A sample can miss
-    the few stops where evaders cluster, so its worth is never put above what the plan expects.
-    """
-    rates = evaders / checked
-    visits = len(checked)
-    rate = float(rates.mean())
-    variance = float(rates.var(ddof=1)) / visits
-    worth = boardings.effective(visits, float(stats.hmean(checked)))
-    if variance > 0:
-        worth = min(worth, rate * (1 - rate) / variance)
-    return rate, *interval(rate, worth * _few_visits(visits, checked.sum(), confidence), confidence)
+    """The evasion rate and its interval. Visits weigh the same, as their draw follows ridership."""
+    rates, visits = np.unique(evaders / checked, return_counts=True)
+    return float(np.average(rates, weights=visits)), *interval(rates, visits, confidence, mixtures)

@@ -1,0 +1,75 @@
+"""`spotfare check`."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from spotfare._cli.inputs import add_inputs, given_settings
+from spotfare._cli.options import command
+from spotfare._io.words import count
+
+_EXAMPLES = """
+  spotfare check gtfs.zip
+  spotfare check gtfs.zip --demand ridership.xlsx --window 07:00-09:00 --json
+
+The exit status is 0 if all is well, 1 if a plan can be made but something was mended, is doubtful
+or was left out, and 2 if no plan can be made."""
+_STATUS = {"ok": 0, "warning": 1, "error": 2}
+_HEADINGS = {
+    "error": "Errors, which stop a plan",
+    "left out": "Left out",
+    "doubtful": "Doubtful",
+    "mended": "Mended",
+    "note": "Notes",
+}
+_LINES_NAMED = 30
+
+
+def add_to(commands: Any) -> None:
+    about = "Say what is understood of a feed and its ridership, and what is wrong with them."
+    parser = command(commands, "check", about, _EXAMPLES)
+    add_inputs(parser)
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from spotfare._io.settings import checked
+    from spotfare.planning.check import check
+    from spotfare.planning.settings import PlanSettings, read_configfile
+
+    from_file = read_configfile(arguments.configfile) if arguments.configfile else {}
+    no_goal = {"teams": 0, "target_evasion_pct": None}
+    settings = checked(PlanSettings, from_file, given_settings(arguments, []), no_goal)
+    result = check(arguments.feed, settings)
+    print(json.dumps(result, indent=1) if arguments.json else "\n".join(_in_words(result)))
+    return _STATUS[result["status"]]
+
+
+def _in_words(result: dict[str, Any]) -> Iterator[str]:
+    if feed := result["feed"]:
+        yield (
+            f"{feed['weekday']} {feed['date']}, {'-'.join(feed['window'])}: "
+            f"{count(feed['stops'], 'stop')}, {count(feed['lines'], 'line')}, "
+            f"{feed['buses']:,} {'bus' if feed['buses'] == 1 else 'buses'}."
+        )
+        lines = [f"{line}: {buses}" for line, buses in feed["buses_by_line"].items()]
+        more = "; --json has the rest" if lines[_LINES_NAMED:] else ""
+        yield f"Buses on each line's busiest link: {'; '.join(lines[:_LINES_NAMED])}{more}."
+    if demand := result["demand"]:
+        yield f"\nThe ridership is {demand['read_as']}."
+        everyone = demand["passengers"] + demand["passengers_left_out"]
+        yield (
+            f"{demand['passengers']:,.0f} of {count(everyone, 'passenger')} are matched, on "
+            f"{count(demand['pairs'], 'pair')} of stops. The busiest"
+            f"{', as estimated' if demand['estimated'] else ''}:"
+        )
+        for pair in demand["busiest"]:
+            yield f"  {pair['passengers']:10,.1f}  {pair['from']} to {pair['to']}"
+    for effect, problems in groupby(result["problems"], lambda problem: problem["effect"]):
+        yield f"\n{_HEADINGS[effect]}:"
+        yield from (f"  - {problem['message']}" for problem in problems)
+    if result["status"] == "ok":
+        yield "\nNo problems were found."

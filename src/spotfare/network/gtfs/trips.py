@@ -1,0 +1,81 @@
+"""The feed's trips, and their runs on a day."""
+
+import numpy as np
+import pandas as pd
+
+from spotfare._arrays import Array
+from spotfare._io.problems import Problem, listing
+from spotfare.network.gtfs.archive import Archive
+from spotfare.network.gtfs.losses import COUNTED_ONCE
+from spotfare.network.gtfs.tables import REQUIRED, SOUND, Ids, Table
+
+_LONGEST_LAYOVER = 15 * 60
+"""After a longer one, passengers are not taken to stay on board."""
+
+
+def read_trips(archive: Archive, routes: pd.DataFrame) -> Table:
+    """With the columns `route`, `chosen` and `trip`. A trip has a row for each of its services."""
+    table = Table(archive, "trips.txt", REQUIRED["trips.txt"], ["block_id"])
+    table.rows = table.rows.drop_duplicates(REQUIRED["trips.txt"])
+    route = Ids(routes["route_id"], archive).required(table, "route_id", "routes.txt")
+    table.inherit(routes["fault"].to_numpy()[route])
+    ids = table["trip_id"]
+    chosen = routes["chosen"].to_numpy()[route] | (route < 0)
+    if (repeated := ids.duplicated(keep=False)).any():
+        clash = pd.Series(route, ids.index).groupby(ids).transform("nunique") > 1
+        table.spoil(clash, f"trip_id {listing(ids[clash])} is used on several routes.")
+        fault = f"trip_id {listing(ids[repeated & ~clash])} is given for several services."
+        table.warn(repeated & ~clash & chosen, fault, "It runs on the days of any of them.")
+    table.rows = table.rows.assign(route=route, chosen=chosen, trip=pd.factorize(ids)[0])
+    return table
+
+
+def all_runs(calls: pd.DataFrame, repeated: pd.DataFrame) -> pd.DataFrame:
+    """One row per run of each trip that has sound calls.
+
+    It has trip, start, end, first_stop, last_stop, and a `pattern` that stands for its stops and
+    its times from the start. `shift` takes the trip's times to the run's.
+    """
+    by_trip = calls.groupby("trip")
+    since_start = (calls["departs"] - by_trip["departs"].transform("first")).round()
+    marks = pd.util.hash_pandas_object(calls[["stop"]].assign(at=since_start), index=False)
+    trips = by_trip.agg(
+        start=("departs", "first"),
+        end=("arrives", "last"),
+        first_stop=("stop", "first"),
+        last_stop=("stop", "last"),
+    )
+    trips = trips.assign(pattern=marks.groupby(calls["trip"]).sum()).reset_index()
+    runs = trips.merge(repeated.rename(columns={"start": "repeat"}), on="trip", how="left")
+    runs = runs.loc[runs["fault"].fillna(SOUND) == SOUND]
+    shift = (runs["repeat"] - runs["start"]).fillna(0)
+    runs = runs.assign(start=runs["start"] + shift, end=runs["end"] + shift, shift=shift)
+    return runs.drop(columns=["repeat", "fault"])
+
+
+def doubled(archive: Archive, runs: pd.DataFrame, report: bool) -> Array:
+    """For each of a day's runs, whether an earlier one has its line, stops and times.
+
+    Runs of one service on different routes are taken for different buses.
+    """
+    same = ["line", "pattern", "start"]
+    rank = runs.groupby([*same, "service_id"])["route"].rank("dense")
+    again = runs[same].assign(rank=rank).duplicated().to_numpy()
+    if report and again.any():
+        fault = f"trip {listing(runs['trip_id'][again])} repeats another's stops and times."
+        lines = sorted(set(runs["row"][again]))
+        archive.problems.add(Problem("mended", "trips.txt", fault, COUNTED_ONCE, lines))
+    return again
+
+
+def with_next_in_block(runs: pd.DataFrame) -> pd.DataFrame:
+    """Adds next_route, next_stop and layover (minutes), where the same bus soon goes on."""
+    runs = runs.sort_values(["start", "trip"])
+    later = runs.groupby("block_id")[["route", "first_stop", "start"]].shift(-1)
+    layover = later["start"] - runs["end"]
+    goes_on = (runs["block_id"] != "") & layover.between(0, _LONGEST_LAYOVER)
+    return runs.assign(
+        next_route=np.where(goes_on, later["route"], -1).astype(int),
+        next_stop=np.where(goes_on, later["first_stop"], -1).astype(int),
+        layover=layover.where(goes_on) / 60,
+    )

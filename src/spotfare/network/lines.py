@@ -1,0 +1,40 @@
+"""Lines as passengers know them: routes of one name that never meet are different lines."""
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from spotfare._arrays import Array
+from spotfare._geo import flat_km
+from spotfare.network.gtfs.timetable import Timetable
+
+_NEAR_KM = 1.0
+"""A line's two directions may be routes of their own, and use different streets."""
+
+
+def line_names(timetable: Timetable) -> Array:
+    """Per route, its line's name. Namesakes get the title of their first route added."""
+    routes = timetable.routes
+    names = routes["line"].to_numpy(object, copy=True)
+    stops = timetable.stops
+    ends = timetable.hops.melt(["line", "route"], ["from_stop", "to_stop"], value_name="stop")
+    for line, served in ends[["line", "route", "stop"]].drop_duplicates().groupby("line"):
+        parts = _apart(served["route"].to_numpy(), stops.iloc[served["stop"]])
+        titles = [min(routes["title"].iloc[part]) for part in parts]
+        for place, (part, title) in enumerate(zip(parts, titles, strict=True)):
+            number = f" {titles[: place + 1].count(title)}" if titles.count(title) > 1 else ""
+            if len(parts) > 1:
+                names[part] = f"{line} ({title}{number})"
+    return names
+
+
+def _apart(route: Array, stops: pd.DataFrame) -> list[list[int]]:
+    """Groups of routes, such that no two groups come near each other. The westernmost is first."""
+    points = flat_km(stops["lat"], stops["lon"])
+    meeting = nx.Graph()
+    meeting.add_nodes_from(route[np.argsort(points[:, 0], kind="stable")].tolist())
+    if len(meeting) > 1:
+        pairs = route[KDTree(points).query_pairs(_NEAR_KM, output_type="ndarray")]
+        meeting.add_edges_from(np.unique(pairs, axis=0).tolist())
+    return [sorted(part) for part in nx.connected_components(meeting)]

@@ -1,0 +1,78 @@
+"""The sheet of a survey: who goes to which kerb, and when."""
+
+import datetime as dt
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from spotfare._arrays import Array
+from spotfare._errors import SpotfareError
+from spotfare._io.dates import DAY, clock, kind_of_day, parse_date, parse_window
+from spotfare.planning.api import Plan
+from spotfare.planning.roster.days import working_days
+
+
+def population(plan: Plan) -> str:
+    """A mark of whom a survey samples: the stops, their boardings and the window.
+
+    It starts with a letter, so that no spreadsheet takes it for a number.
+    """
+    boardings = plan.table("demand").groupby("origin")["passengers"].sum()
+    stops = plan.table("stops")["stop_id"].iloc[boardings.index].tolist()
+    shares = [f"{share:.6g}" for share in boardings / boardings.sum()]
+    facts = [stops, shares, plan.summary["settings"]["network"]["window"]]
+    return "p" + hashlib.sha256(repr(facts).encode()).hexdigest()[:8]
+
+
+def survey_dates(plan: Plan, start: dt.date, days: int) -> list[dt.date]:
+    """Those of the plan's kind of day."""
+    kind = kind_of_day(parse_date(plan.summary["date"]))
+    dates = [d for d in working_days(start, days, tuple(range(7))) if kind_of_day(d) == kind]
+    if not dates:
+        raise SpotfareError(f"The plan is for a {kind}, and none falls within --days of {start}.")
+    return dates
+
+
+def survey_sheet(
+    plan: Plan, stops: Array, dates: Sequence[dt.date], per_visit: int, stream: np.random.Generator
+) -> pd.DataFrame:
+    """Each visit meets one of its stop's buses, all being equally likely, on a random date."""
+    visits = plan.table("stops").iloc[stops].reset_index(drop=True)
+    buses = _buses(plan, visits, stream)
+    date = np.array(dates)[stream.integers(len(dates), size=len(visits))]
+    sheet = pd.DataFrame(
+        {
+            "stop_id": visits["stop_id"],
+            "name": buses["name"],
+            "lat": buses["lat"].round(6),
+            "lon": buses["lon"].round(6),
+            "to_check": per_visit,
+            "checked": None,
+            "evaders": None,
+            "date": date + [dt.timedelta(departs // DAY) for departs in buses["departs"]],
+            "time": [clock(departs % DAY // 60 * 60) for departs in buses["departs"]],
+            "kerb": buses["stop_id"],
+            "line": buses["line"],
+            "survey": f"{population(plan)}-{stream.integers(16**4):04x}",
+        }
+    )
+    sheet = sheet.sort_values(["date", "time", "kerb"])
+    sheet.insert(0, "visit", range(1, len(sheet) + 1))
+    return sheet
+
+
+def _buses(plan: Plan, visits: pd.DataFrame, stream: np.random.Generator) -> pd.DataFrame:
+    """Per visit, a departure. Where the plan knows none, its stop itself at any time."""
+    window = parse_window(plan.summary["settings"]["network"]["window"])
+    buses = visits.assign(line="", departs=stream.uniform(*window, len(visits)))
+    try:
+        departures = plan.table("departures")
+    except SpotfareError:  # a plan of version 0.1
+        return buses
+    first = np.searchsorted(departures["stop"], visits["stop"], "left")
+    last = np.searchsorted(departures["stop"], visits["stop"], "right")
+    known = last > first
+    drawn = departures.iloc[stream.integers(first[known], last[known])]
+    return pd.concat([drawn.set_axis(visits.index[known]), buses.loc[~known]]).sort_index()

@@ -172,6 +172,18 @@ def test_an_id_with_two_contents(read, name, change, said, left, first):
     assert buses(network).get(("AB", "1"), 0) == left
 
 
+@pytest.mark.parametrize(
+    ("stop_id", "place", "warnings"), [("", 52, 1), ("S", 0, 0), ("S", -1, 1), ("S", "", 0)]
+)
+def test_a_faulty_station_moves_and_merges_no_stop(read, stop_id, place, warnings):
+    files = clean()
+    files["stops.txt"][0]["parent_station"] = stop_id
+    files["stops.txt"].append({"stop_id": stop_id, "stop_lat": place, "stop_lon": place})
+    network = read(files)
+    assert sorted(x[2:] for x in links(network)) == sorted(x[2:] for x in links(read(clean())))
+    assert len(network.warnings) == warnings
+
+
 def test_calls_of_a_trip_that_is_not_listed(read):
     files = clean()
     del files["trips.txt"][0]

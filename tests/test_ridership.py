@@ -164,6 +164,8 @@ def test_timestamps_and_kinds_of_day(read):
         for minute in (0, 15)
     ]
     assert pairs(read([["Timestamp", *header], *stamps])) == {"AD": 40}
+    serials = [[44256, "A", "D", 10], [44271, "A", "D", 30], [44275, "A", "D", 1000]]
+    assert pairs(read([["Date", *header], *serials])) == {"AD": 20}
     kinds = [["Weekday", "A", "D", 5], ["Saturday", "A", "D", 70]]
     assert pairs(read([["Day type", *header], *kinds], window_share=0.2)) == {"AD": 1}
     days = [["Mon", "A", "D", 5], ["Tuesday", "A", "D", 7], ["SUN", "A", "D", 70]]

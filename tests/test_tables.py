@@ -53,6 +53,7 @@ def test_row_order_an_index_and_letter_case_change_nothing(clean):
 
 WRITERS = {
     "plain.csv": lambda table, path: table.to_csv(path, index=False),
+    "totals.csv": lambda t, path: path.write_text(t.to_csv(index=False) + "Total,,7\n"),
     "indexed.csv": lambda table, path: table.to_csv(path),
     "german.csv": lambda t, path: t.to_csv(path, sep=";", decimal=",", encoding="cp1252"),
     "unicode.txt": lambda table, path: table.to_csv(path, sep="\t", encoding="utf-16"),

@@ -8,6 +8,7 @@ from spotfare._errors import SpotfareError
 
 DAY = 24 * 3600
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 _NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 
 
@@ -30,6 +31,8 @@ def parse_date(value: object) -> dt.date:
 
 def date_readings(text: str) -> dict[str, dt.date]:
     """What a date is if the day comes first, and if the month does. Either may be missing."""
+    if re.fullmatch(r"[3-6]\d{4}(\.0)?", text):  # a spreadsheet's day number, 1982 to 2091
+        return dict.fromkeys(("day", "month"), _SPREADSHEET_EPOCH + dt.timedelta(float(text)))
     text = re.sub(r"^(\d\d?([-/.])\d\d?\2)(\d\d)$", r"\g<1>20\3", text.strip())
     written = _readings(text)
     dates = {}

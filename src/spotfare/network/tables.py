@@ -10,7 +10,7 @@ import pandas as pd
 from spotfare._errors import SpotfareError
 from spotfare._io.ids import Lookup
 from spotfare._io.numbers import read_small
-from spotfare._io.sheets import Cell, Table, cell_at, label, read_sheets
+from spotfare._io.sheets import Cell, Table, cell_at, is_total, label, read_sheets
 from spotfare.network.build import LINK_KEY, numbered
 from spotfare.network.graph import WALK, Graph
 
@@ -99,8 +99,15 @@ class _Columns:
         header = self._sheet.rows[at][1]
         # Files that were joined end to end repeat their header.
         self._rows = [row for row in self._sheet.rows[at + 1 :] if row[1] != header]
+        if self._rows and self._is_a_total(self._rows[-1][1]):
+            self._rows.pop()
         if not self._rows:
             raise SpotfareError(f"{self._sheet.name} has a header but no rows below it.")
+
+    def _is_a_total(self, cells: list[Cell]) -> bool:
+        """A real row whose id sounds like a total has no gaps."""
+        first = next(label(cell) for cell in cells if cell != "")
+        return is_total(first) and any(cell_at(cells, at) == "" for at in self._places.values())
 
     def __contains__(self, column: str) -> bool:
         return column in self._places

@@ -64,6 +64,10 @@ def read_demand(source: Table, network: Network, reading: Reading) -> Ridership:
     entries.table = _counted(entries, ends, matches, reading)
     if entries.table.empty:
         raise SpotfareError(f"{entries.sheet.name} has a header but no demand below it.")
+    if not any(matches.values()) and reading.stop_ids:
+        raise SpotfareError(
+            f"{reading.stop_ids} has none of the demand's stops: {listing(matches)}."
+        )
     if not any(matches.values()):
         raise SpotfareError(
             f"{entries.sheet.name}: no stop has the {matched_by} {listing(matches)}. If these are "

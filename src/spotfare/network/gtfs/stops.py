@@ -27,8 +27,9 @@ class Stops:
         outside = (np.abs(lat) > 90) | (np.abs(lon) > 180)
         source.spoil(outside, "stop_lat and stop_lon must be in degrees.")
         self.ids = Ids(source["stop_id"], archive)
-        parent = self.ids.positions(source["parent_station"])
-        orphans = (parent < 0) & (source["parent_station"] != "")
+        has_parent = source["parent_station"] != ""
+        parent = np.where(has_parent, self.ids.positions(source["parent_station"]), -1)
+        orphans = (parent < 0) & has_parent
         source.warn(orphans, "its parent_station is missing.", "Such stops stand alone.")
         station = np.where(parent < 0, np.arange(len(parent)), parent)
         station = station[station]  # a boarding area's parent is a platform
@@ -42,7 +43,8 @@ class Stops:
                 "station": station,
             }
         ).reset_index(drop=True)
-        self._place_by_station(~source.sound | ((lat == 0) & (lon == 0)))
+        unknown = ~source.sound | ((lat == 0) & (lon == 0))
+        self._place_by_station(unknown | self._far_from_all_their_stops(unknown))
 
     def faults(self, stop: Array, trip: Array, seconds: Array) -> Array:
         """Per call, in the order of their trips, the fault of its stop.
@@ -58,6 +60,17 @@ class Stops:
         fault = f"{listing(table['name'][astray])} lies too far from the next stop for any bus."
         self._source.spoil(astray, fault)
         return np.asarray(self._source["fault"].to_numpy()[stop])
+
+    def _far_from_all_their_stops(self, unknown: Array) -> Array:
+        """Stations that are. No bus calls at a station itself, so no hop would show it."""
+        lat, lon, station = (self.table[name].to_numpy() for name in ("lat", "lon", "station"))
+        km = pd.Series(great_circle_km(lat, lon, lat[station], lon[station]))
+        nearest = km.mask(unknown | (station == km.index)).groupby(station).min()
+        far = np.isin(km.index, nearest.index[nearest > _FARTHEST_HOP_KM]) & ~unknown
+        self._source.warn(
+            far, "this station lies far from all its stops.", "It was put among them."
+        )
+        return np.asarray(far)
 
     def _place_by_station(self, unknown: Array) -> None:
         """A stop without a position takes that of its station's other stops."""

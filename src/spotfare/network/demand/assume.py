@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from spotfare._arrays import Floats
+from spotfare._arrays import Array, Floats
 from spotfare._geo import great_circle_km
 from spotfare._memory import machine_megabytes, refuse_if_too_large
 from spotfare.network.graph import Graph
@@ -41,7 +41,7 @@ def distances_km(graph: Graph) -> Floats:
     return great_circle_km(lat[:, None], lon[:, None], lat, lon)
 
 
-def pairs_of(flow: Floats) -> pd.DataFrame:
+def pairs_of(flow: Array) -> pd.DataFrame:
     origin, destination = np.nonzero(flow)
     passengers = flow[origin, destination]
     return pd.DataFrame({"origin": origin, "destination": destination, "passengers": passengers})

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import duty_checks
 import spotfare
 from spotfare._io.dates import parse_date
 from spotfare.network.gtfs.timetable import read_timetable
@@ -87,3 +88,18 @@ def test_barts_workbook_as_published_and_a_plan_from_its_totals_alone():
         share = game.evaluate(probability).revenue / game.core.full_fares
         print(f"{share:.1%} of fares from {list(counts)}")
         assert share >= 0.45
+
+
+@pytest.mark.parametrize(
+    ("name", "date", "window"),
+    [("cairns", "2014-05-27", ("16:00", "18:00")), ("sao-paulo", "2008-01-03", ("23:00", "25:00"))],
+)
+def test_patrols_can_be_ridden(name, date, window, tmp_path):
+    """benchmarks/patrols.py does the same on every feed."""
+    small = {"demand.max_pairs": 500, "patrol.passengers": 2000, "network.window": window}
+    feed = FEEDS / f"{name}.zip"
+    plan = spotfare.make_plan(feed, teams=2, date=date, settings=small | {"sites.type": "patrol"})
+    roster = spotfare.make_roster(plan, start=date, days=1, key=tmp_path / "key")
+    spotfare.save_roster(plan, roster, tmp_path / "duties.csv")
+    rows = duty_checks.read_sheet(tmp_path / "duties.csv")
+    assert duty_checks.check_sheet(rows, duty_checks.Feed(feed), window)["check"] > 0

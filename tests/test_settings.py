@@ -36,7 +36,9 @@ def test_the_shipped_file_spells_out_the_defaults(study):
     ("kind", "page"), [(StudySettings, "configuration"), (PlanSettings, "planning")]
 )
 def test_every_key_is_documented(kind, page):
-    text = "".join((ROOT / f"docs/{name}.md").read_text() for name in (page, "ridership"))
+    text = "".join(
+        (ROOT / f"docs/{name}.md").read_text() for name in (page, "ridership", "patrols")
+    )
     assert [key for key in keys_of(kind) if f"`{key}`" not in text] == []
 
 

@@ -8,24 +8,25 @@ from typing import Any
 from spotfare._cli.inputs import Option, add_inputs, add_settings, given_settings
 from spotfare._cli.options import command, note, percent
 from spotfare._io.words import count
-from spotfare.sites.catalogue import BUILT_IN, DEFAULT
+from spotfare.sites.catalogue import BUILT_IN, DEFAULT, PATROL
 
 _EXAMPLES = """
   spotfare plan gtfs.zip --teams 6 --spread 1 --out plan
+  spotfare plan gtfs.zip --teams 6 --sites patrol --window 07:00-15:00 --base Depot --out plan
   spotfare plan gtfs.zip --teams 6 --observed-evasion 8 --observed-inspection 0.5 --out plan
   spotfare plan gtfs.zip --target-evasion 5 --spread 1 --demand ridership.xlsx --out plan
   spotfare plan gtfs.zip --teams 4 --spread 1 --sites district --window 07:00-09:00 --out morning
   spotfare plan gtfs.zip --teams 6 --spread 1 --team-cost 150 --configfile rules.yaml --out plan"""
 
 _SETTINGS: list[Option] = [
-    ("--sites", "sites.type", "|".join(BUILT_IN), f"where a team checks ({DEFAULT})"),
+    ("--sites", "sites.type", "|".join([*BUILT_IN, PATROL]), f"where a team checks ({DEFAULT})"),
     ("--checks", "sites.checks", "BUSES", "buses that a team checks per shift (4, the study's)"),
     ("--ticket", "fares.ticket", "PRICE", "the fare (1.5)"),
     ("--fine", "fares.fine", "PRICE", "the fine (75)"),
     ("--collected", "fares.collected_share", "SHARE", "share of fines really collected (1)"),
     ("--opportunists", "demand.opportunist_share", "SHARE", "share who may evade (0.25)"),
     ("--passengers", "demand.passengers", "N", "scale demand to this many in the window"),
-    ("--spread", "spread", "S", "how much passengers differ; 1 is usual (0, or 1 if calibrated)"),
+    ("--spread", "spread", "S", "how much passengers differ (0; 1 if calibrated or on patrol)"),
     ("--observed-evasion", "observed.evasion_pct", "PCT", "today's rate, to fit the model to"),
     ("--observed-inspection", "observed.inspection_pct", "PCT", "passengers checked today"),
     ("--objective", "objective", "revenue|evasion", "what the teams are placed for (evasion)"),
@@ -34,6 +35,13 @@ _SETTINGS: list[Option] = [
     ("--currency", "fares.currency", "CODE", "shown beside money (the feed's)"),
     ("--shifts-per-year", "shifts_per_year", "N", "for yearly sums (250)"),
     ("--solver", "solver.name", "highs|gurobi", "(highs)"),
+]
+
+_PATROLS: list[Option] = [
+    ("--base", "patrol.base", "STOP", "where every shift starts and ends (anywhere)"),
+    ("--check-minutes", "patrol.check_minutes", "N", "on board, to check a bus (4)"),
+    ("--change-minutes", "patrol.change_minutes", "N", "from getting off to getting on (2)"),
+    ("--break-minutes", "patrol.break_minutes", "N", "near the middle (30 if over six hours)"),
 ]
 
 
@@ -46,6 +54,7 @@ def add_to(commands: Any) -> None:
     goal("--teams", metavar="N", type=int, help="the inspection teams that you have")
     goal("--target-evasion", metavar="PCT", type=percent, help="find the fewest teams for this")
     add_settings(parser, _SETTINGS)
+    add_settings(parser.add_argument_group("with --sites patrol"), _PATROLS)
     add("--cores", metavar="N", type=int, help="threads to use (all, up to 8)")
     add("--quiet", action="store_true", help="show no progress")
     parser.set_defaults(run=run)
@@ -66,7 +75,7 @@ def run(arguments: argparse.Namespace) -> None:
         teams=arguments.teams,
         target_evasion_pct=arguments.target_evasion,
         configfile=arguments.configfile,
-        settings=given_settings(arguments, _SETTINGS),
+        settings=given_settings(arguments, _SETTINGS + _PATROLS),
         cores=arguments.cores,
         progress=None if arguments.quiet else progress,
     )
@@ -90,6 +99,11 @@ def run(arguments: argparse.Namespace) -> None:
         print(
             "That is if all opportunists are alike. If they differ (a spread of 1), "
             f"{summary['evasion_at_spread_1_pct']:.2f}% evade. Plan for that with --spread 1."
+        )
+    if patrol := summary.get("patrol"):
+        print(
+            f"A team checks {patrol['checks_per_team']:.0f} buses a shift. The best simple patrols "
+            f"leave {summary['ridership_evasion_pct']:.2f}% evading."
         )
     if summary["best_teams"] is not None:
         print(f"Net revenue is highest with {count(summary['best_teams'], 'team')}.")

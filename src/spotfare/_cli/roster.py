@@ -1,6 +1,8 @@
 """`spotfare roster`."""
 
 import argparse
+import datetime as dt
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from spotfare._io.files import check_writable
 from spotfare._io.words import count
 
 _EXAMPLES = """
+  spotfare roster patrols --out duties
   spotfare roster plan --start 2027-03-01 --days 28 --out march.csv
   spotfare roster plan --start 2027-03-01 --days 210 --weekdays mon-fri --balanced \\
       --skip 2027-03-26..2027-03-29 --out spring.ics"""
@@ -19,9 +22,9 @@ def add_to(commands: Any) -> None:
     parser = command(commands, "roster", "Draw who goes where on each day.", _EXAMPLES)
     add = parser.add_argument
     add("plan", metavar="DIR", help="a plan's folder")
-    add("--start", metavar="DATE", type=date, required=True, help="the first day")
-    add("--days", metavar="N", type=int, required=True, help="calendar days to cover")
-    add("--out", metavar="FILE", required=True, help="ending in .csv, .xlsx or .ics")
+    add("--start", metavar="DATE", type=date, help="the first day (tomorrow)")
+    add("--days", metavar="N", type=int, default=1, help="calendar days to cover (1)")
+    add("--out", required=True, help=".csv, .xlsx or .ics; or for patrols a folder, for pages")
     add("--weekdays", default="mon-sun", help="such as mon-fri or tue,thu (every day)")
     add("--skip", metavar="DATE", nargs="+", action="extend", default=[], help="or FIRST..LAST")
     add("--balanced", action="store_true", help="give each site its share of each period's days")
@@ -34,25 +37,31 @@ def add_to(commands: Any) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from spotfare.planning.api import load_plan
     from spotfare.planning.roster.api import make_roster
-    from spotfare.planning.roster.export import ENDINGS, save_roster
+    from spotfare.planning.roster.export import ENDINGS, save_roster, wants_pages
     from spotfare.planning.roster.key import is_open_to_others
 
     plan = load_plan(arguments.plan)
-    check_writable(arguments.out, ENDINGS, arguments.overwrite)
+    pages = wants_pages(plan, arguments.out)
+    if not pages:
+        check_writable(arguments.out, ENDINGS, arguments.overwrite)
     key = arguments.key or Path(f"{Path(arguments.plan).resolve()}.key")
     if key.resolve() == Path(arguments.out).resolve():
         raise SpotfareError("--out and --key name the same file.")
     is_new = not key.exists()
-    roster = make_roster(
-        plan,
-        start=arguments.start,
-        days=arguments.days,
-        key=key,
-        weekdays=arguments.weekdays,
-        skip=[part for item in arguments.skip for part in item.split(",") if part.strip()],
-        balanced=arguments.balanced,
-        period=arguments.period,
-    )
+    with warnings.catch_warnings(record=True) as skipped:
+        warnings.simplefilter("always", UserWarning)
+        roster = make_roster(
+            plan,
+            start=arguments.start or dt.date.today() + dt.timedelta(1),
+            days=arguments.days,
+            key=key,
+            weekdays=arguments.weekdays,
+            skip=[part for item in arguments.skip for part in item.split(",") if part.strip()],
+            balanced=arguments.balanced,
+            period=arguments.period,
+        )
+    for warning in skipped:
+        note(f"Note: {warning.message}")
     if is_new:
         note(f"Made the secret key {key}. Keep it, and keep it private: it fixes every day's draw.")
     if is_open_to_others(key):
@@ -67,4 +76,5 @@ def run(arguments: argparse.Namespace) -> None:
             f"{effect['independent_guessed_pct']:.0f}%."
         )
     days = count(roster["date"].nunique(), "day")
-    print(f"Wrote {count(len(roster), 'shift')} on {days} to {arguments.out}")
+    shifts = count(len(roster[["date", "team"]].drop_duplicates()), "shift")
+    print(f"Wrote {shifts} on {days} to {arguments.out}" + ", a page each" * pages)

@@ -2,6 +2,7 @@
 
 import platform
 from contextlib import suppress
+from functools import cache
 from importlib import metadata
 from typing import Any
 
@@ -16,6 +17,7 @@ _PACKAGES = (
 )  # fmt: skip
 
 
+@cache
 def versions() -> dict[str, str]:
     found = {"Python": platform.python_version()}
     for package in _PACKAGES:
@@ -26,6 +28,11 @@ def versions() -> dict[str, str]:
 
 def render(package: str, template: str, **values: Any) -> str:
     """Fill a template from a package's `templates` folder. All can extend base.html."""
+    return _environment(package).get_template(template).render(versions=versions(), **values)
+
+
+@cache
+def _environment(package: str) -> jinja2.Environment:
     loaders = [jinja2.PackageLoader(name) for name in (package, "spotfare._io")]
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader(loaders),
@@ -36,4 +43,4 @@ def render(package: str, template: str, **values: Any) -> str:
     )
     filters = (alignments, count, number, percent, readable)
     environment.filters.update({function.__name__: function for function in filters})
-    return environment.get_template(template).render(versions=versions(), **values)
+    return environment

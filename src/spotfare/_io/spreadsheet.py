@@ -30,7 +30,8 @@ def write_xlsx(path: StrPath, table: pd.DataFrame, title: str) -> None:
     sheet.title = title
     sheet.freeze_panes = "A2"
     for values in [table.columns, *table.astype(object).to_numpy()]:
-        sheet.append([_CONTROL.sub(" ", v) if isinstance(v, str) else v for v in values])
+        cells = (None if pd.isna(value) else value for value in values)
+        sheet.append([_CONTROL.sub(" ", v) if isinstance(v, str) else v for v in cells])
     for column in sheet.columns:
         for cell in column:
             if isinstance(cell.value, str):

@@ -8,7 +8,7 @@ import numpy as np
 from spotfare._arrays import Floats
 from spotfare._kernels.curved import Curve, lower_hull
 from spotfare._kernels.response import shares_at
-from spotfare.game.core import CoreGame
+from spotfare.game.core import ROUNDING, CoreGame
 
 _REACH = 7.0
 """In standard deviations. Beyond it, S is within 1e-12 of 0 or 1."""
@@ -35,6 +35,12 @@ def evasion_envelope(game: CoreGame) -> Curve:
     """
     x = _cells(game)
     return _envelope(x, shares_at(x[1:], game.spread))
+
+
+def hinge() -> Curve:
+    """1 - min(1, x): the paper's shortfall of payments, and with no spread the envelope of S."""
+    end = 1 - ROUNDING
+    return Curve(end / 2, end, np.ones(2), np.full(2, 1 / end))
 
 
 def revenue_envelope(game: CoreGame) -> tuple[Curve, float]:

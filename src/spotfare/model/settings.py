@@ -20,7 +20,7 @@ from spotfare.sites.catalogue import checked_name
 Spread = Annotated[float, Field(ge=0, le=SPREADS[1]), AfterValidator(checked_spread)]
 Teams = Annotated[int, Field(ge=0, le=MOST_TEAMS)]
 AnySiteType = Annotated[str, reading(checked_name)]
-BuiltInSiteType = Annotated[str, reading(partial(checked_name, own_allowed=False))]
+PlanSiteType = Annotated[str, reading(partial(checked_name, own_allowed=False))]
 Objective = Annotated[Literal["revenue", "evasion"], Word]
 
 

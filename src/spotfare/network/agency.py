@@ -46,7 +46,7 @@ def agency_graph(timetable: Timetable, settings: FeedNetwork) -> tuple[Graph, Ti
     return graph, times, feed[["stop_id", "code", "name"]].assign(stop=number)
 
 
-def _close_pairs(stops: pd.DataFrame, metres: float) -> tuple[Array, Floats]:
+def close_pairs(stops: pd.DataFrame, metres: float) -> tuple[Array, Floats]:
     """Pairs of positions, nearest first, and the metres between them."""
     lat, lon = np.radians(stops[["lat", "lon"]].to_numpy().T)
     globe = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
@@ -60,7 +60,7 @@ def _close_pairs(stops: pd.DataFrame, metres: float) -> tuple[Array, Floats]:
 def _merge_kerbs(stops: pd.DataFrame, hops: pd.DataFrame, metres: float) -> Array:
     """For each stop, the one that stands for it. Stops that a bus runs between stay apart."""
     served = stops.loc[np.unique(hops[["from_stop", "to_stop"]])].sort_values("stop_id")
-    pairs, apart = _close_pairs(served, _NAMESAKE_REACH * metres)
+    pairs, apart = close_pairs(served, _NAMESAKE_REACH * metres)
     ridden = served.index.get_indexer(pd.Index(hops[["from_stop", "to_stop"]].to_numpy().ravel()))
     mergeable = set(map(tuple, pairs.tolist()))
     mergeable -= set(map(tuple, np.sort(ridden.reshape(-1, 2), axis=1).tolist()))
@@ -80,7 +80,7 @@ def _merge_kerbs(stops: pd.DataFrame, hops: pd.DataFrame, metres: float) -> Arra
 
 
 def _walks(stops: pd.DataFrame, settings: FeedNetwork) -> pd.DataFrame:
-    pairs, _ = _close_pairs(stops, settings.walk_metres)
+    pairs, _ = close_pairs(stops, settings.walk_metres)
     start, end = (stops.take(at) for at in np.vstack([pairs, pairs[:, ::-1]]).T)
     km = great_circle_km(start["lat"], start["lon"], end["lat"], end["lon"])
     ends = pd.DataFrame({"from_stop": start.index, "to_stop": end.index})

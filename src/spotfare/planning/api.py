@@ -23,9 +23,9 @@ class Plan:
     """An inspection plan. Get one from `make_plan` or `load_plan`."""
 
     def __init__(self, _folder: Path) -> None:
-        store.read_summary(_folder)
+        needed = store.files_of(store.read_summary(_folder)["format_version"])
         present = [name for name in store.LATER_FILES if (_folder / name).exists()]
-        self._files = {name: read_bytes(_folder / name) for name in (*store.FILES, *present)}
+        self._files = {name: read_bytes(_folder / name) for name in needed + present}
         self._folder = _folder
 
     @property

@@ -22,6 +22,8 @@ def board(summary: Mapping[str, Any]) -> Board:
     """A calibrated plan is set against today. Any other is set against inspecting by ridership."""
     today = summary["today"]
     teams = summary["teams"]
+    on_patrol = "patrol" in summary
+    simple = "simple patrols" if on_patrol else "inspecting by ridership"
     bars = [("No inspections", summary["no_inspection_evasion_pct"], False)]
     if today:
         gain = summary["revenue"] - today["revenue"]
@@ -31,13 +33,19 @@ def board(summary: Mapping[str, Any]) -> Board:
     else:
         gain = summary["revenue"] - summary["ridership_revenue"]
         added_teams = 0
-    bars.append(("These teams, by ridership", summary["ridership_evasion_pct"], False))
+    bars.append(
+        (
+            f"These teams, {'on simple patrols' if on_patrol else 'by ridership'}",
+            summary["ridership_evasion_pct"],
+            False,
+        )
+    )
     bars.append(("This plan", summary["evasion_pct"], True))
 
     # Sums, and whether each is a difference.
     sums = [
         ("Paid by those tempted to evade", summary["revenue"], False),
-        (f"Compared with {'today' if today else 'inspecting by ridership'}", gain, True),
+        (f"Compared with {'today' if today else simple}", gain, True),
     ]
     if cost := summary["settings"]["team_cost"]:
         sums.append(("The teams' cost", teams * cost, False))

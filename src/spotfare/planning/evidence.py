@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from spotfare._arrays import Array, Floats
 from spotfare.game.core import CoreGame
 from spotfare.model.calibration import fitted_median
 from spotfare.model.game import Game
@@ -25,23 +26,31 @@ _NEARBY = (0.5, 1.0, 2.0)
 def evidence(game: Game, pairs: Routed, strategy: Strategy) -> dict[str, Any]:
     """The part of a plan's summary that sets its strategy beside others, and tests it."""
     riders = game.evaluate(by_ridership(game.core, game.quickest, strategy.teams))
-    strategies = {
-        "plan": strategy.probability,
-        "revenue": strategy.relaxation.probability,
-        "ridership": riders.probability,
-    }
-    nearby = _nearby(game)
-    spreads = sorted({*_SPREADS, *(other.spread for other in nearby)})
-    others = nearby if game.today else [replace(game.core, spread=spread) for spread in spreads]
-    routes = FreeRoutes(game.network, game.defined_sites)
     origin, destination = pairs.demand[PAIR].to_numpy().T
-    stress = list(stress_test(strategies, others, routes, (origin, destination)))
+    routes = FreeRoutes(game.network, game.defined_sites), (origin, destination)
+    return compared(strategy, strategy.relaxation.probability, riders, game.today, routes)
+
+
+def compared(
+    strategy: Strategy,
+    revenue: Floats,
+    riders: Strategy,
+    today: Strategy | None,
+    routes: tuple[FreeRoutes, tuple[Array, Array]] | None = None,
+) -> dict[str, Any]:
+    """`evidence`, given the strategies for revenue and by ridership."""
+    core = strategy.game.core
+    strategies = {"plan": strategy.probability, "revenue": revenue, "ridership": riders.probability}
+    nearby = _nearby(core, today)
+    spreads = sorted({*_SPREADS, *(other.spread for other in nearby)})
+    others = nearby if today else [replace(core, spread=spread) for spread in spreads]
+    stress = list(stress_test(strategies, others, *routes or ()))
     own = {(r["spread"], r["routes"]): r["evasion_pct"] for r in stress if r["method"] == "plan"}
     return {
         "ridership_evasion_pct": riders.evasion_pct,
         "ridership_revenue": riders.revenue,
         "evasion_range_pct": _range(nearby, strategy),
-        "any_route_evasion_pct": own[game.spread, "any"],
+        "any_route_evasion_pct": own.get((core.spread, "any")),
         "evasion_at_spread_1_pct": own.get((USUAL_SPREAD, "quickest")),
         "stress": stress,
     }
@@ -54,23 +63,26 @@ def today_and_same_effort(game: Game, staffing: Staffing, rules: Rulebook) -> di
     effort = game.today.region.teams
     within_rules = rules.can_hold(effort)
     region = rules.region(effort) if within_rules else Region.plain(len(game.sites), effort)
-    placed = staffing.solve(region)
+    return beside_today(game.today, staffing.solve(region), within_rules)
+
+
+def beside_today(today: Strategy, placed: Strategy, within_rules: bool) -> dict[str, Any]:
     return {
-        "evasion_pct": game.today.evasion_pct,
-        "inspection_pct": game.today.inspection_pct,
-        "revenue": game.today.revenue,
-        "teams": effort,
+        "evasion_pct": today.evasion_pct,
+        "inspection_pct": today.inspection_pct,
+        "revenue": today.revenue,
+        "teams": today.region.teams,
         "same_effort_evasion_pct": placed.evasion_pct,
-        "same_effort_range_pct": _range(_nearby(game), placed),
+        "same_effort_range_pct": _range(_nearby(today.game.core, today), placed),
         "same_effort_revenue": placed.revenue,
         "same_effort_keeps_rules": within_rules,
     }
 
 
-def _nearby(game: Game) -> list[CoreGame]:
+def _nearby(core: CoreGame, today: Strategy | None) -> list[CoreGame]:
     """With half, the same and twice the spread. If the game is calibrated, each is refitted."""
-    games = [replace(game.core, spread=factor * game.spread) for factor in _NEARBY]
-    if today := game.today:
+    games = [replace(core, spread=factor * core.spread) for factor in _NEARBY]
+    if today:
         return [replace(g, median=fitted_median(g, today.risk, today.evasion_pct)) for g in games]
     return games
 

@@ -11,7 +11,7 @@ from spotfare._geo import flat_km
 from spotfare._io.pages import render
 from spotfare.planning.board import board
 from spotfare.planning.charts import by_teams
-from spotfare.planning.make import Draft
+from spotfare.planning.draft import Draft
 from spotfare.plotting.style import style
 
 _CHARTS = {
@@ -25,16 +25,17 @@ _LISTED = 10
 
 def plan_report(draft: Draft, used: pd.DataFrame) -> str:
     """`used` holds the sites in use, the busiest first."""
-    stops = draft.network.stops
-    boarding = draft.demand.groupby("origin")[["passengers", "evaders"]].sum()
+    stops = draft.inputs.network.stops
+    boarding = draft.tables["demand"].groupby("origin")[["passengers", "evaders"]].sum()
     remaining = boarding.loc[boarding["evaders"] > 0].sort_values("evaders", ascending=False)
     worst = remaining.head(_LISTED)
     return render(
         "spotfare.planning",
         "plan.html",
         s=draft.summary,
-        charts=[(_CHARTS[c][0], _chart(draft, c)) for c in _CHARTS if c in draft.curve],
-        curve=draft.curve,
+        charts=[(_CHARTS[c][0], _chart(draft, c)) for c in _CHARTS if c in draft.tables["teams"]],
+        curve=draft.tables["teams"],
+        example=draft.tables.get("example"),
         board=board(draft.summary),
         stress=_stress(draft.summary),
         busiest=used[["name", "lines", "days_per_month"]].head(_LISTED),
@@ -45,7 +46,9 @@ def plan_report(draft: Draft, used: pd.DataFrame) -> str:
                 "of_its_passengers_pct": 100 * worst["evaders"] / worst["passengers"],
             }
         ),
-        left_out=draft.travellers.left_out.head(_LISTED).astype({"row": int, "passengers": float}),
+        left_out=draft.inputs.travellers.left_out.head(_LISTED).astype(
+            {"row": int, "passengers": float}
+        ),
         map=_map(draft, used, remaining["evaders"]),
     )
 
@@ -61,14 +64,14 @@ def _stress(summary: dict[str, Any]) -> pd.DataFrame:
 def _chart(draft: Draft, column: str) -> str:
     image = io.BytesIO()
     with style():
-        figure = by_teams(draft.curve, column, *_CHARTS[column], draft.summary["teams"])
+        figure = by_teams(draft.tables["teams"], column, *_CHARTS[column], draft.summary["teams"])
         figure.savefig(image, format="png", dpi=220)
     return base64.b64encode(image.getvalue()).decode()
 
 
 def _map(draft: Draft, used: pd.DataFrame, evaders: "pd.Series[float]") -> dict[str, Any]:
     """Points are whole metres, east and south."""
-    graph = draft.network.graph
+    graph = draft.inputs.network.graph
     points = np.round(flat_km(graph.stops["lat"], graph.stops["lon"]) * [1000, -1000])
     return {
         "points": points.astype(int).tolist(),

@@ -16,7 +16,9 @@ from spotfare.sites import catalogue
 STUDY_CHECKS = 4.0
 """The mean of the study's draw of 3 to 5 buses."""
 USUAL_SPREAD = 1.0
-"""Of a calibrated plan. docs/model.md gives the evidence for it."""
+"""Of a calibrated plan, and of patrols."""
+PATROL_PATHS = 3
+"""Each of a patrol's passengers has buses of their own on every path, so paths cost more."""
 
 
 def _without_sign(value: Any) -> Any:
@@ -72,13 +74,30 @@ class Observed(Section):
 
 
 class PlanSites(Section):
-    type: common.BuiltInSiteType = catalogue.DEFAULT
+    type: common.PlanSiteType = catalogue.DEFAULT
     checks: Positive = STUDY_CHECKS
     district_minutes: Positive = 20.0
 
+    @property
+    def on_patrol(self) -> bool:
+        return catalogue.is_patrol(self.type)
+
     def site_type(self) -> Any:
+        """Patrols have edges for their map and their rules."""
+        if self.on_patrol:
+            return catalogue.make_site_type(catalogue.DEFAULT, {})
         own = catalogue.own_arguments(self.type, self.model_dump())
         return catalogue.make_site_type(self.type, {"checks": self.checks, **own})
+
+
+class Patrol(Section):
+    base: str | None = None
+    check_minutes: Annotated[float, Field(gt=0, le=60)] = 4.0
+    change_minutes: Annotated[int, Field(ge=1, le=60)] = 2
+    break_minutes: Annotated[int, Field(ge=0, le=180)] | None = None
+    walk_metres: Annotated[float, Field(ge=0, le=1000)] | None = None
+    walk_kmh: Positive | None = None
+    passengers: Annotated[int, Field(ge=100)] | None = None
 
 
 class Frequency(Section):
@@ -123,6 +142,7 @@ class PlanSettings(Section):
     fares: PlanFares = PlanFares()
     paths: common.PathChoice = common.PathChoice()
     sites: PlanSites = PlanSites()
+    patrol: Patrol = Patrol()
     rules: Rules = Rules()
     solver: common.SolverChoice = common.SolverChoice()
 
@@ -132,8 +152,25 @@ class PlanSettings(Section):
 
     @property
     def planned_spread(self) -> float:
-        default = USUAL_SPREAD if self.is_calibrated else 0.0
+        default = USUAL_SPREAD if self.is_calibrated or self.sites.on_patrol else 0.0
         return default if self.spread is None else self.spread
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fewer_paths_for_patrols(cls, given: Any) -> Any:
+        sites = given.get("sites") if isinstance(given, dict) else None
+        if isinstance(sites, dict) and catalogue.is_patrol(str(sites.get("type"))):
+            return merged({"paths": {"k": PATROL_PATHS}}, given)
+        return given
+
+    @model_validator(mode="after")
+    def _fits_the_kind_of_site(self) -> Self:
+        rules = [*self.rules.sites, *self.rules.lines]
+        if self.sites.on_patrol and any(rule.at_least or rule.at_most for rule in rules):
+            raise ValueError("rules: patrols keep only off_limits, and rules with at_most 0.")
+        if not self.sites.on_patrol and self.patrol != Patrol():
+            raise ValueError("the settings under patrol need --sites patrol.")
+        return self
 
     @model_validator(mode="after")
     def _one_goal(self) -> Self:

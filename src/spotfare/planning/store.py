@@ -12,18 +12,30 @@ from typing import Any
 from spotfare._errors import SpotfareError
 from spotfare._io.files import StrPath, read_json
 
-FORMAT_VERSION = 1
-STAMP = {"format": "spotfare-plan", "format_version": FORMAT_VERSION}
+_FORMAT = "spotfare-plan"
+FORMAT_VERSION = 2
+"""Format 2 is that of patrols. Other plans are still written in format 1, which 0.1 can read."""
 TABLES = (
     "stops", "links", "feed_stops", "minutes", "dwell", "transfers", "demand", "optimised_demand",
     "paths", "sites", "strategy", "schedule", "simulation", "teams",
 )  # fmt: skip
-FILES = (
-    *(f"{name}.parquet" for name in TABLES),
+_PATROL_TABLES = ("hops", "policy", "dates", "example")
+"""In place of the schedule."""
+_OTHER_FILES = (
     "strategy.csv", "unused_demand.csv", "strategy.geojson", "report.html", "summary.json",
 )  # fmt: skip
 LATER_FILES = ("departures.parquet",)
 """Plans of version 0.1 lack these, and work without them."""
+
+
+def stamp(on_patrol: bool) -> dict[str, Any]:
+    return {"format": _FORMAT, "format_version": 2 if on_patrol else 1}
+
+
+def files_of(version: int) -> list[str]:
+    """Those that a plan of this format must have."""
+    tables = TABLES if version == 1 else (*(t for t in TABLES if t != "schedule"), *_PATROL_TABLES)
+    return [*(f"{name}.parquet" for name in tables), *_OTHER_FILES]
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -31,12 +43,12 @@ def read_summary(folder: Path) -> dict[str, Any]:
         summary = read_json(folder / "summary.json")
     except (OSError, ValueError):
         summary = None
-    if not isinstance(summary, dict) or summary.get("format") != STAMP["format"]:
+    if not isinstance(summary, dict) or summary.get("format") != _FORMAT:
         raise SpotfareError(f"{folder} is not a plan: it has no summary.json from `spotfare plan`.")
-    if summary.get("format_version") != FORMAT_VERSION:
+    if summary.get("format_version") not in range(1, FORMAT_VERSION + 1):
         raise SpotfareError(
             f"{folder} is a plan of format {summary.get('format_version')}, and this release "
-            f"reads format {FORMAT_VERSION}. Upgrade spotfare."
+            f"reads formats up to {FORMAT_VERSION}. Upgrade spotfare."
         )
     return summary
 
@@ -67,11 +79,13 @@ def save(files: Mapping[str, bytes], out: StrPath) -> None:
     scratch = folder.with_name(f".{folder.name}.{secrets.token_hex(4)}.partial")
     try:
         if folder.exists():
+            earlier = read_summary(folder)["format_version"] if any(folder.iterdir()) else 1
+            replaced = {*files, *files_of(earlier), *LATER_FILES}
             shutil.copytree(
                 folder,
                 scratch,
                 symlinks=True,
-                ignore=lambda at, _: {*files, *LATER_FILES} if Path(at) == folder else (),
+                ignore=lambda at, _: replaced if Path(at) == folder else (),
             )
         scratch.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():

@@ -10,36 +10,35 @@ from spotfare._io.files import write_json, write_text
 from spotfare._io.parquet import write_frame
 from spotfare._io.spreadsheet import write_csv
 from spotfare.network.model import Network
-from spotfare.planning.make import Draft
+from spotfare.planning.draft import Draft
 from spotfare.planning.report import plan_report
-from spotfare.planning.store import STAMP
+from spotfare.planning.store import stamp
 
 _ADDED = ["probability", "days_per_month"]
 
 
 def write_plan(draft: Draft, folder: Path) -> None:
-    graph = draft.network.graph
-    times = draft.network.times
-    travellers = draft.travellers
+    graph = draft.inputs.network.graph
+    times = draft.inputs.network.times
+    travellers = draft.inputs.travellers
     tables = {
         "stops": graph.stops,
         "links": graph.links,
-        "feed_stops": draft.network.known_stops(),
+        "feed_stops": draft.inputs.network.known_stops(),
         "minutes": times.minutes,
         "dwell": times.dwell,
         "transfers": times.transfers,
-        "demand": draft.demand,
         "optimised_demand": travellers.optimised.demand,
         "sites": draft.sites.drop(columns=_ADDED),
         "strategy": draft.sites[["site", "probability"]],
-        "simulation": draft.simulation,
-        "teams": draft.curve,
-        "departures": _departures(draft.network),
+        **draft.tables,
+        "departures": _departures(draft.inputs.network),
     }
     for name, table in tables.items():
         write_frame(folder / f"{name}.parquet", table)
     travellers.reported.paths.write(folder / "paths.parquet")
-    draft.schedule.mixture.write(folder / "schedule.parquet")
+    if draft.schedule:
+        draft.schedule.write(folder / "schedule.parquet")
     used = draft.sites.loc[draft.sites["probability"] > 0]
     used = used.sort_values("probability", ascending=False, kind="stable")
     listed = used[["site", "name", "lines", *_ADDED, "lat", "lon"]]
@@ -47,7 +46,10 @@ def write_plan(draft: Draft, folder: Path) -> None:
     write_csv(folder / "unused_demand.csv", travellers.left_out)
     write_json(folder / "strategy.geojson", _geojson(draft, used))
     write_text(folder / "report.html", plan_report(draft, used))
-    write_json(folder / "summary.json", STAMP | {"id": _identity(draft)} | draft.summary)
+    write_json(
+        folder / "summary.json",
+        stamp(draft.schedule is None) | {"id": _identity(draft)} | draft.summary,
+    )
 
 
 def _identity(draft: Draft) -> str:
@@ -69,7 +71,7 @@ def _departures(network: Network) -> pd.DataFrame:
 
 
 def _geojson(draft: Draft, used: pd.DataFrame) -> dict[str, Any]:
-    graph = draft.network.graph
+    graph = draft.inputs.network.graph
     segments = graph.stops[["lon", "lat"]].to_numpy().round(6)[graph.edges]
     features = []
     for site in used.to_dict("records"):
@@ -80,6 +82,7 @@ def _geojson(draft: Draft, used: pd.DataFrame) -> dict[str, Any]:
         elif len(lines) == 1 and site["stop"] < 0:
             kind = ("LineString", lines[0])
         geometry = dict(zip(("type", "coordinates"), kind, strict=True))
-        properties = {key: site[key] for key in ("site", "name", "lines", *_ADDED, "exposure")}
+        keys = ("site", "name", "lines", *_ADDED, "exposure", "checks_per_day")
+        properties = {key: site[key] for key in keys if key in site}
         features.append({"type": "Feature", "geometry": geometry, "properties": properties})
     return {"type": "FeatureCollection", "features": features}

@@ -18,21 +18,29 @@ BUILT_IN = {
     "station": "spotfare.sites.stations:Stations",
 }
 DEFAULT = "edge"
+PATROL = "patrol"
+"""Only plans have it. Its sites are single buses between two stops, so it is no `SiteType`."""
 _SETTINGS = {"district": {"minutes": "district_minutes"}}
 """Per built-in type, its own arguments and the keys under `sites` that give them."""
 _OWN = re.compile(r"[^\W\d]\w*(\.[^\W\d]\w*)*:[^\W\d]\w*")
 
 
 def checked_name(given: object, own_allowed: bool = True) -> str:
-    """A built-in name in lower case, or a class's address as it was typed."""
+    """A built-in name in lower case; and for a study a class's address, or for a plan patrols."""
     name = str(given).strip()
     if name.lower() in BUILT_IN:
         return name.lower()
     if own_allowed and _OWN.fullmatch(name):
         return name
+    if not own_allowed and name.lower() == PATROL:
+        return PATROL
     choices = " or ".join(f"'{known}'" for known in BUILT_IN)
-    own = ", or a class of your own as package.module:Class" if own_allowed else ""
+    own = ", or a class of your own as package.module:Class" if own_allowed else f" or '{PATROL}'"
     raise SpotfareError(f"should be {choices}{own}, not {given!r}.")
+
+
+def is_patrol(name: str) -> bool:
+    return name.strip().lower() == PATROL
 
 
 def label(name: str) -> str:

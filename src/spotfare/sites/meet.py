@@ -24,6 +24,12 @@ def meet(graph: Graph, sites: Sites, paths: Paths, threads: int = 1) -> tuple[Ro
     link_line = pd.factorize(graph.links["line"])[0]
     count = len(sites.table)
     watch = grow.Watch(link_line, watching.starts, watching.values.astype(np.uint32), count)
+    return rows_of(paths, watch, threads)
+
+
+def rows_of(paths: Paths, watch: grow.Watch, threads: int) -> tuple[Rows, Rows]:
+    """`meet`, for any sites that watch the events of the paths' links."""
+    count = watch.site_count
     types = len(paths.origin)
     cuts = np.linspace(0, types, -(-types // _PART_TYPES) + 1).astype(int).tolist()
 

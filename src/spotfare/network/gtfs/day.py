@@ -1,11 +1,12 @@
-"""Which date a feed is read for, if the user names none."""
+"""Which date a feed is read for if the user names none, and which others are like it."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 import numpy as np
 
+from spotfare._arrays import Array
 from spotfare._errors import SpotfareError
 from spotfare._io.dates import parse_date
 from spotfare.network.gtfs.archive import Archive
@@ -19,6 +20,41 @@ _WEEK = 5
 """In weekdays. A timetable that has fewer left is not the one to plan on."""
 _DOUBLED = 1.7
 """With so many times the usual trips, two timetables probably overlap."""
+
+
+class ServiceDays:
+    """Which trips run on which date. A trip has a row of trips.txt for each of its services."""
+
+    def __init__(self, archive: Archive, calendar: Calendar, trip: Array, counts: Array) -> None:
+        """Per row: its trip, and whether it counts."""
+        self._archive = archive
+        self._calendar = calendar
+        self._trip = trip
+        self._counts = counts
+
+    def running(self, date: dt.date) -> Array:
+        """Per trip."""
+        return np.bincount(self._trip, self._counts & self._calendar.running(date)) > 0
+
+    def dates_with(self, trips: Mapping[int, Array]) -> list[dt.date]:
+        """The dates on which all these trips run, each on the service day so many days on."""
+        first, last = _stated_span(self._archive)
+        known: dict[bytes, Array] = {}
+
+        def all_run(date: dt.date, some: Array) -> bool:
+            pattern = self._calendar.active(date).tobytes()
+            if pattern not in known:
+                known[pattern] = self.running(date)
+            return bool(known[pattern][some].all())
+
+        day, _ = next(iter(trips.items()))
+        dates = (date - dt.timedelta(day) for date in self._calendar.trips_by_date)
+        return [
+            date
+            for date in dates
+            if first <= date <= last
+            and all(all_run(date + dt.timedelta(day), some) for day, some in trips.items())
+        ]
 
 
 def ordinary_day(archive: Archive, calendar: Calendar, today: dt.date) -> dt.date:

@@ -14,7 +14,7 @@ from spotfare._io.problems import Problem
 from spotfare.network.gtfs.archive import Archive
 from spotfare.network.gtfs.calendar import Calendar
 from spotfare.network.gtfs.calls import read_calls
-from spotfare.network.gtfs.day import check_day, ordinary_day
+from spotfare.network.gtfs.day import ServiceDays, check_day, ordinary_day
 from spotfare.network.gtfs.frequencies import read_runs
 from spotfare.network.gtfs.losses import refusal, weigh_losses
 from spotfare.network.gtfs.routes import read_routes
@@ -35,15 +35,17 @@ class Timetable:
     routes: pd.DataFrame
     """Every route: its line and title."""
     trips: pd.DataFrame
-    """Every trip: its trip_id, and whether it `runs` on the date."""
+    """Every trip: its trip_id and trip_headsign, and whether it `runs` on the date."""
     hops: pd.DataFrame
     """from_stop, to_stop, departs, minutes, dwell, boards and alights; the trip, route, line and
-    `start` of its run; and whether it `is_last`. If the bus then goes on as another trip, it has
-    next_route, next_stop and layover."""
+    `start` of its run, and the `day` of its service, counted from the date; its `order` in the
+    trip, and whether it `is_last`. If the bus then goes on as another trip, it has next_route,
+    next_stop and layover."""
     date: dt.date
     window: tuple[int, int]
     timezone: str
     problems: tuple[Problem, ...]
+    days: ServiceDays
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -71,10 +73,8 @@ def read_timetable(
     rows = table.rows.reset_index(names="row")
     trips = rows.sort_values(["trip", "fault"]).drop_duplicates("trip").set_index("trip")
     counts = rows["fault"].to_numpy() == trips["fault"].to_numpy()[rows["trip"]]
-    running = {
-        day: np.bincount(rows["trip"], counts & calendar.running(date + dt.timedelta(day))) > 0
-        for day in _SERVICE_DAYS
-    }
+    days = ServiceDays(archive, calendar, rows["trip"].to_numpy(), counts)
+    running = {day: days.running(date + dt.timedelta(day)) for day in _SERVICE_DAYS}
     repeated = read_runs(archive, Ids(trips["trip_id"], archive))
     trips["wanted"] = np.any(list(running.values()), axis=0)
     trips["repeats"] = trips.index.isin(repeated["trip"])
@@ -105,12 +105,13 @@ def read_timetable(
     return Timetable(
         stops.table,
         routes[["line", "title"]],
-        trips[["trip_id"]].assign(runs=running[0]),
+        trips[["trip_id", "trip_headsign"]].assign(runs=running[0]),
         hops,
         date,
         window,
         routes["timezone"].iloc[0],
         tuple(archive.problems),
+        days,
     )
 
 
@@ -143,7 +144,7 @@ def _hops(calls: pd.DataFrame) -> pd.DataFrame:
     hops = hops.loc[here["trip"] == there["trip"]]
     # The layover before a trip's first hop delays nobody who is on board.
     dwell = hops["dwell"].where(hops["trip"].duplicated())
-    return hops.assign(dwell=dwell, is_last=~hops["trip"].duplicated(keep="last"))
+    return hops.assign(order=hops.index, dwell=dwell, is_last=~hops["trip"].duplicated(keep="last"))
 
 
 def _overlapping(window: tuple[int, int], runs: pd.DataFrame, day: int) -> pd.DataFrame:
@@ -157,6 +158,7 @@ def _within(
     """The hops of these runs, of a service day so many days on, that depart in the window."""
     runs = _overlapping(window, runs, day)
     hops = hops.merge(runs[["trip", "route", "line", "start", "shift", *_ONWARD]], on="trip")
+    hops["day"] = day
     hops["departs"] += hops.pop("shift") + day * DAY
     hops.loc[~hops["is_last"], _ONWARD] = (-1, -1, np.nan)
     return hops.loc[(window[0] <= hops["departs"]) & (hops["departs"] < window[1])]

@@ -1,6 +1,7 @@
 """The public face of rosters."""
 
 import datetime as dt
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from spotfare._errors import SpotfareError
 from spotfare._io.dates import WEEKDAYS, parse_date
 from spotfare._io.files import StrPath
 from spotfare.planning.api import Plan
+from spotfare.planning.patrols.roster import dates_with_buses, duty_sheet
 from spotfare.planning.roster import draws
 from spotfare.planning.roster.days import parse_skipped, parse_weekdays, working_days
 from spotfare.planning.roster.key import Key, Periods, read_key, write_key
@@ -51,7 +53,8 @@ def make_roster(
     Returns
     -------
     pandas.DataFrame
-        date, team, site, name, lat and lon.
+        date, team, site, name, lat and lon. For patrols, a row per leg, as docs/patrols.md lists
+        them; a date with another timetable is left out, with a `UserWarning`.
 
     Raises
     ------
@@ -67,12 +70,21 @@ def make_roster(
         raise SpotfareError(f"No day from {first} on is left once weekdays and skips are applied.")
     if period is not None and (not balanced or not 1 <= period <= 10_000):
         raise SpotfareError("A period needs a balanced roster, and 1 to 10,000 working days.")
-    table = plan.table("schedule")
-    sites = plan.table("sites")
-    schedule = Mixture(Lists.of(table["sites"]), table["probability"].to_numpy())
     path = Path(key)
     stored = read_key(path) if path.exists() else None
     secret = stored or Key()
+    if "patrol" in plan.summary:
+        if balanced:
+            raise SpotfareError("Patrols are drawn afresh each day, and cannot be balanced.")
+        dates, skipped_days = dates_with_buses(plan, dates)
+        if skipped_days:
+            warnings.warn(skipped_days, stacklevel=2)
+        if stored is None:
+            write_key(path, secret, new=True)
+        return duty_sheet(plan, secret, dates)
+    table = plan.table("schedule")
+    sites = plan.table("sites")
+    schedule = Mixture(Lists.of(table["sites"]), table["probability"].to_numpy())
     if balanced:
         periods = secret.periods or Periods(first, period or len(working), chosen)
         _check_periods(periods, chosen, period, path)

@@ -33,7 +33,7 @@ def cpu_times(summary: pd.DataFrame, paper: Paper) -> Figure:
             ax.set_yscale("log")
             ax.yaxis.set_major_formatter("{x:,g}")
         ax.set_title(title)
-        _legend(ax, loc="best")
+        _legend(ax, loc="center right")
     return _finished(figure, summary)
 
 

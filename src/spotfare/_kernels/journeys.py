@@ -1,0 +1,79 @@
+"""The very buses that passengers catch along their paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spotfare._arrays import Array, Floats
+from spotfare._kernels.jit import kernel
+
+
+class Service(NamedTuple):
+    """Hops in the order of their runs, and each link's hops in the order of time."""
+
+    link: Array
+    departs: Floats
+    arrives: Floats
+    onward: Array
+    """The next hop of the same bus that is on a link, or -1."""
+    link_first: Array
+    link_hops: Array
+    """Those that can be boarded."""
+    link_departs: Floats
+    walk_seconds: Floats
+    """Per link; negative unless it is a walk."""
+
+
+@kernel
+def _follow(service: Service, links: Array, ready: float, out: Array, at: int) -> int:
+    """Write the hops of one journey from `at` on. Returns their end, or -1 if a bus is lacking."""
+    hop = -1
+    for link in links:
+        if service.walk_seconds[link] >= 0:
+            ready += service.walk_seconds[link]
+            hop = -1
+            continue
+        hop = service.onward[hop] if hop >= 0 else -1
+        if hop < 0 or service.link[hop] != link:
+            low = service.link_first[link]
+            high = service.link_first[link + 1]
+            place = low + np.searchsorted(service.link_departs[low:high], ready)
+            if place == high:
+                return -1
+            hop = service.link_hops[place]
+        out[at] = hop
+        at += 1
+        ready = service.arrives[hop]
+    return at
+
+
+@kernel
+def own_buses(
+    service: Service, first_path: Array, path_start: Array, links: Array, pair: Array, times: Floats
+) -> tuple[Array, Array, Array]:
+    """Per passenger, those paths of the pair that the window's buses complete, as hops.
+
+    A passenger sets out at the first of a row of `times` at which any path is complete. Returns the
+    paths per passenger, each path's length, and the hops.
+    """
+    most_paths = most_hops = 0
+    for each in pair:
+        most_paths += first_path[each + 1] - first_path[each]
+        most_hops += path_start[first_path[each + 1]] - path_start[first_path[each]]
+    counts = np.zeros(len(pair), np.int64)
+    lengths = np.empty(most_paths, np.int64)
+    hops = np.empty(most_hops, np.int32)
+    paths = at = 0
+    for passenger in range(len(pair)):
+        for ready in times[passenger]:
+            for path in range(first_path[pair[passenger]], first_path[pair[passenger] + 1]):
+                way = links[path_start[path] : path_start[path + 1]]
+                end = _follow(service, way, ready, hops, at)
+                if end >= 0:
+                    lengths[paths] = end - at
+                    counts[passenger] += 1
+                    paths += 1
+                    at = end
+            if counts[passenger]:
+                break
+    return counts, lengths[:paths], hops[:at]

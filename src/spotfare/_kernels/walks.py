@@ -1,0 +1,83 @@
+"""Paths through a graph without cycles, each as likely as the exponential of its reward."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from spotfare._arrays import Array, Floats
+from spotfare._kernels.jit import kernel
+
+_NEGLIGIBLE = -40.0
+"""An arc whose log-probability is lower gets 0, which saves most of the exponentials."""
+
+
+class Arcs(NamedTuple):
+    """Every arc leads to a later node. Paths run from the first node to the last."""
+
+    first: Array
+    """Per node, where its arcs start; then the end of the last."""
+    head: Array
+    prize: Array
+    """The price that an arc earns, by number. The last price is always 0."""
+    bias: Floats
+    """A reward of its own, which shapes the distribution but is worth nothing."""
+
+
+@kernel
+def policy(arcs: Arcs, prices: Floats) -> tuple[Floats, Floats]:
+    """Each arc's probability from its node, and each price's chance of being earned.
+
+    Backwards, a node's value is the log of the sum of exp(reward + the head's value) over its arcs.
+    Forwards, the flow from the first node splits by the shares of that sum. Every node must lead to
+    the last.
+    """
+    first = arcs.first
+    head = arcs.head
+    nodes = len(first) - 1
+    value = np.zeros(nodes)
+    chance = np.empty(len(head))
+    for node in range(nodes - 2, -1, -1):
+        top = -np.inf
+        for arc in range(first[node], first[node + 1]):
+            chance[arc] = arcs.bias[arc] + prices[arcs.prize[arc]] + value[head[arc]]
+            top = max(top, chance[arc])
+        total = 0.0
+        for arc in range(first[node], first[node + 1]):
+            below = chance[arc] - top
+            chance[arc] = 1.0 if below == 0 else math.exp(below) if below > _NEGLIGIBLE else 0.0
+            total += chance[arc]
+        value[node] = top if total == 1.0 else top + math.log(total)
+        for arc in range(first[node], first[node + 1]):
+            chance[arc] /= total
+    flow = np.zeros(nodes)
+    flow[0] = 1.0
+    earned = np.zeros(len(prices))
+    for node in range(nodes - 1):
+        for arc in range(first[node], first[node + 1]):
+            amount = flow[node] * chance[arc]
+            flow[head[arc]] += amount
+            earned[arcs.prize[arc]] += amount
+    return chance, earned
+
+
+@kernel
+def longest(arcs: Arcs, prices: Floats) -> Floats:
+    """Per node, the most that a path from it earns, biases aside; -inf if none leads to the end."""
+    value = np.full(len(arcs.first) - 1, -np.inf)
+    value[-1] = 0.0
+    for node in range(len(value) - 2, -1, -1):
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            value[node] = max(value[node], prices[arcs.prize[arc]] + value[arcs.head[arc]])
+    return value
+
+
+@kernel
+def reached(arcs: Arcs) -> Array:
+    """Per node, whether a path from the first leads to it."""
+    seen = np.zeros(len(arcs.first) - 1, np.bool_)
+    seen[0] = True
+    for node in range(len(seen)):
+        for arc in range(arcs.first[node], arcs.first[node + 1]):
+            seen[arcs.head[arc]] |= seen[node]
+    return seen

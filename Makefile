@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 .PHONY: quick test lint install install-dev
 
 quick: install
-	$(BIN)/snakemake --cores all --configfile config/quick.yaml
+	@$(BIN)/spotfare study --quick $(ARGS)
 
 test: install-dev
 	$(BIN)/python -m spotfare.study.warm
@@ -34,5 +34,5 @@ $(BIN)/python:
 .venv/installed-dev: EXTRAS := [dev]
 .venv/installed .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e '.$(EXTRAS)'
-	$(BIN)/python -m compileall -q src workflow
+	$(BIN)/python -m compileall -q src
 	touch $@

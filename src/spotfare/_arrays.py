@@ -1,9 +1,10 @@
 """Array types, and the few idioms that every stage shares."""
 
 import os
+import threading
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
@@ -13,6 +14,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
+Counted = Callable[[int, int], None] | None
+"""Is told how many items are done, and of how many."""
 
 _T = TypeVar("_T")
 _U = TypeVar("_U")
@@ -76,8 +79,39 @@ if hasattr(os, "register_at_fork"):  # a forked child inherits the pools, but no
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def in_threads(work: Callable[[_T], _U], items: Sequence[_T], threads: int) -> list[_U]:
-    """Results in the order of the items, so that no sum depends on the number of threads."""
-    if threads == 1 or len(items) == 1:
-        return [work(item) for item in items]
-    return list(_pool(threads).map(work, items))
+class _Thread(threading.local):
+    abandoned: threading.Event | None = None
+    """In a pool's thread: set once nobody waits for its result."""
+
+
+_thread = _Thread()
+
+
+def in_threads(
+    work: Callable[[_T], _U],
+    items: Sequence[_T],
+    threads: int,
+    counted: Counted = None,
+) -> list[_U]:
+    """Results in the order of the items, so that no sum depends on the number of threads.
+
+    A call from within `work` stays in its thread. After an error or Ctrl-C it also ends that work.
+    """
+    if _thread.abandoned and _thread.abandoned.is_set():
+        raise CancelledError
+    abandoned = threading.Event()
+
+    def pooled(item: _T) -> _U:
+        _thread.abandoned = abandoned
+        return work(item)
+
+    alone = threads == 1 or len(items) == 1 or _thread.abandoned
+    results = []
+    try:
+        for result in map(work, items) if alone else _pool(threads).map(pooled, items):
+            results.append(result)
+            if counted:
+                counted(len(results), len(items))
+    finally:
+        abandoned.set()
+    return results

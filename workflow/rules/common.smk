@@ -1,10 +1,11 @@
 # Checks the configuration, and defines what every rule file uses.
 
 import re
-import subprocess
 import sys
 from functools import cache
 from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
 
 from spotfare._errors import SpotfareError
 from spotfare._io.settings import as_typed
@@ -12,7 +13,9 @@ from spotfare._memory import machine_megabytes
 from spotfare.sites.catalogue import label
 from spotfare.study.fingerprint import stage_digest
 from spotfare.study.home import workflow_home
+from spotfare.study.job import Job
 from spotfare.study.layout import BASE, Study
+from spotfare.study.workers import Workers
 
 INSTANCE = "{root}/instances/{instance}"
 SITES = INSTANCE + "/{site_type}"
@@ -36,6 +39,7 @@ try:
     study = Study(home(), typed, Path(".snakemake/spotfare"), IMPORTED)
 except SpotfareError as error:
     refuse(error)
+workers = Workers()
 
 
 def jobs_run_here():
@@ -45,7 +49,7 @@ def jobs_run_here():
     if workflow.resource_settings.nodes is None:
         return True
     if workflow.dryrun or workflow.touch:  # the one trace that a cluster's executor then leaves
-        return not workflow.execution_settings.use_threads
+        return "mem_mb" not in (workflow.resource_settings.default_resources or {})
     return workflow.local_exec
 
 
@@ -71,7 +75,27 @@ wildcard_constraints:
 
 
 onstart:
-    subprocess.run([sys.executable, "-m", "spotfare.study.warm"], check=True)
+    if not jobs_run_here():
+        workers.compile(beside_jobs=False)
+    elif workflow.cores > 1:  # a single worker compiles as it goes
+        workers.compile(beside_jobs=True)
+
+
+def run_stage(input, output, params, wildcards, threads, log):
+    """Every rule's body. The parameter `stage` names a module of spotfare.study.stages."""
+    job = Job(plain(input), plain(output), plain(wildcards), params.settings, threads)
+    try:
+        workers.run(params.stage, job, str(log[0]))
+    except SpotfareError as error:
+        raise WorkflowError(f"spotfare: {error}") from None
+
+
+def plain(named):
+    """Without Snakemake's own classes, which a worker would have to import."""
+    return {
+        name: str(value) if isinstance(value, str) else list(map(str, value))
+        for name, value in named.items()
+    }
 
 
 def on_cluster(group):

@@ -16,8 +16,8 @@ rule compare:
         **stage_resources("comparison"),
     params:
         **stage_params("comparison"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)
 
 
 COMPARED = list(study.cells(teams=study.base.comparison.teams))
@@ -38,8 +38,8 @@ rule comparison_table:
         **LIGHT,
     params:
         **stage_params("comparison_table", {"cells": COMPARED}),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)
 
 
 rule comparison:

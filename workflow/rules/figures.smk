@@ -63,5 +63,5 @@ rule figure:
         **LIGHT,
     params:
         **stage_params("figure", lambda w: ANY_FIGURE[w.figure][1] | LOOK),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

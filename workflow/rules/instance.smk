@@ -14,8 +14,8 @@ rule times:
         **stage_resources("times"),
     params:
         **stage_params("times"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)
 
 
 rule demand:
@@ -32,5 +32,5 @@ rule demand:
         **stage_resources("demand"),
     params:
         **stage_params("demand"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

@@ -20,5 +20,5 @@ rule network:
         **LIGHT,
     params:
         **stage_params("network"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

@@ -15,5 +15,5 @@ rule paths:
         **stage_resources("paths"),
     params:
         **stage_params("paths"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

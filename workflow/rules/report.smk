@@ -16,5 +16,5 @@ rule html_report:
         **LIGHT,
     params:
         **stage_params("html_report", PUBLISHED | {"study": study.base.model_dump(mode="json")}),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

@@ -15,5 +15,5 @@ rule schedule:
         **stage_resources("schedule"),
     params:
         **stage_params("schedule"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

@@ -14,5 +14,5 @@ rule simulation:
         **stage_resources("simulation"),
     params:
         **stage_params("simulation"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

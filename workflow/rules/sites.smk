@@ -17,5 +17,5 @@ rule sites:
         **stage_resources("sites"),
     params:
         **stage_params("sites"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

@@ -14,5 +14,5 @@ rule strategy:
         **stage_resources("strategy"),
     params:
         **stage_params("strategy"),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

@@ -33,8 +33,8 @@ rule summary:
         **LIGHT,
     params:
         **stage_params("summary", lambda w: {"cells": list(study.cells(w.root))}),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)
 
 
 rule daily_evasion:
@@ -51,8 +51,8 @@ rule daily_evasion:
         **LIGHT,
     params:
         **stage_params("daily_evasion", lambda w: {"cells": list(study.cells(w.root))}),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)
 
 
 rule table:
@@ -76,5 +76,5 @@ rule table:
         **LIGHT,
     params:
         **stage_params("table", lambda w: TABLES[w.table][1]),
-    script:
-        "../scripts/stage.py"
+    run:
+        run_stage(input, output, params, wildcards, threads, log)

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +12,8 @@ from spotfare._errors import SpotfareError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices are small, so the threads of a BLAS would only spin, and take cores from ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     parser = argparse.ArgumentParser(
         prog="spotfare",
         description="Where to place fare inspection teams, differently each day.",

@@ -1,7 +1,6 @@
 """`spotfare plan`."""
 
 import argparse
-import time
 from pathlib import Path
 from typing import Any
 
@@ -61,24 +60,26 @@ def add_to(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from spotfare._io.bars import StageBars
     from spotfare.planning.api import make_plan
     from spotfare.planning.store import check_destination
 
     check_destination(arguments.out)
-    start = time.monotonic()
-
-    def progress(text: str) -> None:
-        note(f"[{time.monotonic() - start:4.0f} s] {text}")
-
-    plan = make_plan(
-        arguments.feed,
-        teams=arguments.teams,
-        target_evasion_pct=arguments.target_evasion,
-        configfile=arguments.configfile,
-        settings=given_settings(arguments, _SETTINGS + _PATROLS),
-        cores=arguments.cores,
-        progress=None if arguments.quiet else progress,
-    )
+    bars = None if arguments.quiet else StageBars()
+    plan = None
+    try:
+        plan = make_plan(
+            arguments.feed,
+            teams=arguments.teams,
+            target_evasion_pct=arguments.target_evasion,
+            configfile=arguments.configfile,
+            settings=given_settings(arguments, _SETTINGS + _PATROLS),
+            cores=arguments.cores,
+            progress=bars,
+        )
+    finally:
+        if bars:
+            bars.close(finished=plan is not None)
     plan.save(arguments.out)
     summary = plan.summary
     for warning in summary["warnings"]:

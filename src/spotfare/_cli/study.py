@@ -24,7 +24,8 @@ Anything else goes to Snakemake, such as -n for a dry run, or --unlock."""
 
 def add_to(commands: Any) -> None:
     parser = command(commands, "study", "Run the paper's study into ./results.", _EXAMPLES)
-    parser.add_argument("--quick", action="store_true", help="only a few cells, in about 2 minutes")
+    parser.add_argument("--quick", action="store_true", help="only a few cells, in about a minute")
+    parser.add_argument("--full-log", action="store_true", help="Snakemake's log, in place of bars")
     parser.add_argument("--cores", metavar="N", help="default: all of them")
     parser.add_argument(
         "--configfile", metavar="FILE", action="append", default=[], help="YAML with keys to change"
@@ -45,6 +46,9 @@ def run(arguments: argparse.Namespace) -> int:
         "--snakefile",
         home / "Snakefile",
     ]
+    has_own_logger = any(word.startswith("--logger") for word in arguments.unknown)
+    if not (arguments.full_log or has_own_logger):
+        call += ["--logger", "spotfare"]
     if arguments.cores or not arguments.profile:
         call += ["--cores", arguments.cores or "all"]
     if arguments.profile:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spotfare._arrays import Floats
-from spotfare._kernels.jit import kernel
+from spotfare._kernels.jit import helper, kernel
 from spotfare._kernels.part import Part
 from spotfare._kernels.passes import widest_block
 from spotfare._kernels.response import share_at
@@ -21,7 +21,7 @@ def in_lanes(vectors: Floats) -> Floats:
     return np.ascontiguousarray(batches.transpose(0, 2, 1))
 
 
-@kernel
+@helper
 def _lane_steps(part: Part, values: Floats) -> Floats:
     sums = np.zeros((len(part.step_start), LANES))
     for s in range(len(sums) - 1):
@@ -31,7 +31,7 @@ def _lane_steps(part: Part, values: Floats) -> Floats:
     return sums
 
 
-@kernel
+@helper
 def _lanes_down(part: Part, block: int, steps: Floats, totals: Floats, multiply: bool) -> None:
     base = part.block_nodes[block]
     lanes = np.empty(LANES)

@@ -9,7 +9,7 @@ from typing import Final
 
 import numpy as np
 
-from spotfare._kernels.jit import int64, kernel
+from spotfare._kernels.jit import helper, int64
 from spotfare._kernels.moves import Moves, Scratch
 
 _MOST_WATCHED = 62  # the watched stops are bits of a signed 64-bit integer
@@ -22,7 +22,7 @@ _OLDER: Final = 3
 _MINUTES: Final = 4
 
 
-@kernel
+@helper
 def quickest_detour(
     moves: Moves, work: Scratch, origin: int, arc: int, stamp: int, limit: float
 ) -> tuple[int, float]:
@@ -52,7 +52,7 @@ def quickest_detour(
     return length, minutes
 
 
-@kernel
+@helper
 def _a_star(
     moves: Moves, work: Scratch, origin: int, arc: int, stamp: int, limit: float
 ) -> tuple[int, float]:
@@ -62,6 +62,8 @@ def _a_star(
     minutes = moves.before_minutes
     reach = work.reach
     newest = work.newest
+    queued = work.queued
+    touched = [0 for _ in range(0)]  # arcs whose links must be cleared afterwards
     labels = [(0, 0, 0, 0, 0.0) for _ in range(0)]
     heap = [(minutes[arc] + reach[before[arc]], int64(arc), -1, 0)]
     length = 0
@@ -82,24 +84,32 @@ def _a_star(
         labels.append((arc, parent, visited, int64(newest[link]), spent))
         label = len(labels) - 1
         newest[link] = label
+        touched.append(arc)
         if from_stop[link] == origin:
             length = _trace(labels, label, work)
             bound = spent
             break
         for move in range(moves.before_start[link], moves.before_start[link + 1]):
-            stop = from_stop[before[move]]
-            estimate = spent + minutes[move] + reach[before[move]]
+            earlier = before[move]
+            estimate = spent + minutes[move] + reach[earlier]
+            if estimate >= queued[earlier]:
+                continue
+            stop = from_stop[earlier]
             if work.seen[stop] != stamp and not visited & work.watched[stop]:
-                if estimate <= limit:
-                    heapq.heappush(heap, (estimate, move, label, visited))
-                else:
+                if estimate > limit:
                     bound = min(bound, estimate)
-    for settled in labels:
-        newest[before[settled[_ARC]]] = -1
+                    continue
+                heapq.heappush(heap, (estimate, move, label, visited))
+                if not visited:
+                    queued[earlier] = estimate
+                    touched.append(move)
+    for move in touched:
+        newest[before[move]] = -1
+        queued[before[move]] = np.inf
     return length, bound
 
 
-@kernel
+@helper
 def _trace(labels: list[tuple[int, int, int, int, float]], last: int, work: Scratch) -> int:
     """Write the arcs that led to the last label into `work.arcs`, and return their number."""
     length = 0

@@ -11,7 +11,7 @@ import numpy as np
 
 from spotfare._arrays import Array
 from spotfare._kernels import tree as trees
-from spotfare._kernels.jit import inlined, int64, kernel
+from spotfare._kernels.jit import helper, inlined, int64, kernel
 from spotfare._kernels.part import Part
 
 RIDING = 0
@@ -22,7 +22,7 @@ KINDS = 3
 
 _BLOCK_NODES = 1 << 13  # start a new tree here, so that a block's sums stay in the CPU's cache
 _HASH_FACTOR = 1_000_003  # a prime above any likely number of sites
-_HASH_MASK = (1 << 44) - 1  # so that a hash times the factor stays within 64 bits
+_BUCKETS = 1 << 17  # more than a part has steps, in all but the largest games
 
 
 class Watch(NamedTuple):
@@ -51,7 +51,6 @@ class _Meetings(NamedTuple):
     """Per line and site, the last path to have met them."""
 
 
-@kernel
 def from_paths(
     first_type: int,
     origin: Array,
@@ -61,62 +60,44 @@ def from_paths(
     path_links: Array,
     watch: Watch,
 ) -> Part:
-    """The rows that can bind, among the `most_paths` quickest paths of some consecutive types."""
-    most_events = KINDS * np.diff(path_start[first_path[0] : first_path[-1] + 1]).max()
+    """The rows that can bind, among the `most_paths` quickest paths of some consecutive types.
+
+    Arrays are made here, since numpy's functions are slow to compile. They have room for the worst
+    case, and what is never written takes no memory.
+    """
+    types = len(origin)
+    events = KINDS * np.diff(path_start[first_path[0] : first_path[-1] + 1])
+    most_events = int(events.max())
+    most_nodes = int(events.sum()) + types
+    room = Part(
+        step_start=np.empty(0, np.uint32),
+        step_sites=np.empty(0, np.uint32),
+        block_nodes=np.zeros(types + 1, np.uint32),
+        block_types=np.zeros(types + 1, np.uint32),
+        parent=np.empty(most_nodes, np.uint32),
+        step=np.empty(most_nodes, np.uint32),
+        types=np.arange(first_type, first_type + types, dtype=np.uint32),
+        type_rows=np.zeros(types + 1, np.uint32),
+        row_node=np.empty(len(events), np.uint32),
+    )
     met = _no_meetings(most_paths, most_events, watch)
-    step_start = [0]
-    step_sites = [0 for _ in range(0)]  # empty, but of a type that numba can infer
-    step_by_hash = {0: 0}
-    step_by_hash.clear()
     tree = np.zeros((_BLOCK_NODES + most_paths * most_events + 1, trees.COLUMNS), np.int64)
-    size = 1
-    parents = np.empty(len(tree), np.uint32)
-    steps = np.empty(len(tree), np.uint32)
-    block_nodes = [0]
-    block_types = [0]
-    type_rows = [0]
-    row_node = [0 for _ in range(0)]
-
-    for t in range(len(origin)):
-        paths = min(most_paths, first_path[t + 1] - first_path[t])
-        for rank in range(paths):
-            path = first_path[t] + rank
-            _follow(path_links, path_start[path], path_start[path + 1], watch, met, rank, path)
-
-        for rank in range(paths):
-            if _can_bind(met, rank, paths):
-                node = 0
-                for i in range(met.steps[rank]):
-                    step = _step_number(met, rank, i, step_by_hash, step_start, step_sites)
-                    node = trees.child(tree, size, node, step)
-                    size = max(size, node + 1)
-                row_node.append(node)
-        type_rows.append(len(row_node))
-
-        block_ends = t + 1 == len(origin) or origin[t + 1] != origin[t] or size >= _BLOCK_NODES
-        if block_ends:
-            if len(parents) < block_nodes[-1] + size:
-                parents = np.concatenate((parents, parents))
-                steps = np.concatenate((steps, steps))
-            trees.move_out(tree, size, parents, steps, block_nodes[-1])
-            block_nodes.append(block_nodes[-1] + size)
-            block_types.append(t + 1)
-            size = 1
-
-    return Part(
-        _unsigned(step_start),
-        _unsigned(step_sites),
-        _unsigned(block_nodes),
-        _unsigned(block_types),
-        parents[: block_nodes[-1]].copy(),
-        steps[: block_nodes[-1]].copy(),
-        (first_type + np.arange(len(origin))).astype(np.uint32),
-        _unsigned(type_rows),
-        _unsigned(row_node),
+    newest = np.full(_BUCKETS, -1)
+    blocks, step_start, step_sites = _fill(
+        room, origin, first_path, path_start, path_links, watch, met, tree, newest
+    )
+    nodes = room.block_nodes[blocks]
+    return room._replace(
+        step_start=np.array(step_start, np.uint32),
+        step_sites=np.array(step_sites, np.uint32),
+        block_nodes=room.block_nodes[: blocks + 1],
+        block_types=room.block_types[: blocks + 1],
+        parent=room.parent[:nodes],
+        step=room.step[:nodes],
+        row_node=room.row_node[: room.type_rows[-1]],
     )
 
 
-@kernel
 def _no_meetings(paths: int, most_events: int, watch: Watch) -> _Meetings:
     most_sites = max(1, np.diff(watch.starts).max())
     return _Meetings(
@@ -130,6 +111,52 @@ def _no_meetings(paths: int, most_events: int, watch: Watch) -> _Meetings:
 
 
 @kernel
+def _fill(
+    part: Part,
+    origin: Array,
+    first_path: Array,
+    path_start: Array,
+    path_links: Array,
+    watch: Watch,
+    met: _Meetings,
+    tree: Array,
+    newest: Array,
+) -> tuple[int, list[int], list[int]]:
+    """Write the trees and rows into `part`. Returns the number of blocks, and the steps."""
+    step_start = [0]
+    step_sites = [0 for _ in range(0)]  # empty, but of a type that numba can infer
+    older = [0 for _ in range(0)]
+    size = 1
+    blocks = rows = 0
+    for t in range(len(origin)):
+        paths = min(len(met.total), first_path[t + 1] - first_path[t])
+        for rank in range(paths):
+            path = first_path[t] + rank
+            _follow(path_links, path_start[path], path_start[path + 1], watch, met, rank, path)
+
+        for rank in range(paths):
+            if _can_bind(met, rank, paths):
+                node = 0
+                for i in range(met.steps[rank]):
+                    step = _step_number(met, rank, i, newest, older, step_start, step_sites)
+                    node = trees.child(tree, size, node, step)
+                    size = max(size, node + 1)
+                part.row_node[rows] = node
+                rows += 1
+        part.type_rows[t + 1] = rows
+
+        block_ends = t + 1 == len(origin) or origin[t + 1] != origin[t] or size >= _BLOCK_NODES
+        if block_ends:
+            start = int64(part.block_nodes[blocks])
+            trees.move_out(tree, size, part.parent, part.step, start)
+            blocks += 1
+            part.block_nodes[blocks] = start + size
+            part.block_types[blocks] = t + 1
+            size = 1
+    return blocks, step_start, step_sites
+
+
+@inlined
 def _follow(
     links: Array, first: int, last: int, watch: Watch, met: _Meetings, rank: int, path: int
 ) -> None:
@@ -175,37 +202,38 @@ def _can_bind(met: _Meetings, rank: int, paths: int) -> bool:
     return binds
 
 
-@inlined
+@helper
 def _step_number(
     met: _Meetings,
     rank: int,
     index: int,
-    step_by_hash: dict[int, int],
+    newest: Array,
+    older: list[int],
     step_start: list[int],
     step_sites: list[int],
 ) -> int:
-    """The step that has the same sites as this one of a path. It is added if it is new."""
+    """The step that has the same sites as this one of a path. It is added if it is new.
+
+    Steps of one hash form a chain, from `newest[hash]` through `older`.
+    """
     first = met.step_ends[rank, index]
     length = met.step_ends[rank, index + 1] - first
     key = 0
     for i in range(length):
-        key = (key * _HASH_FACTOR + met.sites[rank, first + i] + 1) & _HASH_MASK
-    same = False
-    step = 0
-    while not same:
-        new = len(step_start) - 1
-        step = step_by_hash.setdefault(key, new)
-        if step == new:
-            for i in range(length):
-                step_sites.append(int64(met.sites[rank, first + i]))
-            step_start.append(len(step_sites))
+        key = (key * _HASH_FACTOR + met.sites[rank, first + i] + 1) & (_BUCKETS - 1)
+    step = int64(newest[key])
+    while step >= 0:
         same = step_start[step + 1] - step_start[step] == length
         for i in range(length):
             same = same and step_sites[step_start[step] + i] == met.sites[rank, first + i]
-        key += 1  # if another step has this hash, try the next
+        if same:
+            break
+        step = older[step]
+    if step < 0:
+        step = len(older)
+        older.append(int64(newest[key]))
+        newest[key] = step
+        for i in range(length):
+            step_sites.append(int64(met.sites[rank, first + i]))
+        step_start.append(len(step_sites))
     return step
-
-
-@kernel
-def _unsigned(values: list[int]) -> Array:
-    return np.array(values, np.uint32)

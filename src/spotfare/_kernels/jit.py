@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from spotfare._kernels.cache import cache_folder
 
@@ -16,20 +17,21 @@ int64 = cast("Callable[[Any], int]", np.int64)
 
 def kernel(function: _F) -> _F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    return _compiled(function, inline="never")
-
-
-def inlined(function: _F) -> _F:
-    """A kernel's helper that is called so often that passing its arrays would cost most of it."""
-    return _compiled(function, inline="always")
-
-
-def _compiled(function: _F, inline: str) -> _F:
     folder = cache_folder()
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")  # read once, as the function is decorated
     try:
-        compile_ = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", inline=inline)
-        return cast("_F", compile_(function))
+        return cast("_F", numba.njit(cache=bool(folder), nogil=True, error_model="numpy")(function))
     finally:
         numba.config.CACHE_DIR = callers_folder
+
+
+def helper(function: _F) -> _F:
+    """For what only kernels call. With no wrapper for Python, it compiles in half the time."""
+    return cast("_F", register_jitable(error_model="numpy")(function))
+
+
+def inlined(function: _F) -> _F:
+    """A helper in an inner loop. It may make no array or list, and so counts no references."""
+    compile_ = register_jitable(error_model="numpy", forceinline=True, _nrt=False)
+    return cast("_F", compile_(function))

@@ -1,12 +1,15 @@
 """The graph that paths are searched in, and what one origin's search knows of it."""
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
 from spotfare._arrays import Array, Floats
-from spotfare._kernels.jit import int64, kernel
+from spotfare._kernels import heap
+from spotfare._kernels.jit import helper, int64, kernel
+
+NO_ARC = -1
+UNKNOWN = -2
 
 
 class Moves(NamedTuple):
@@ -18,9 +21,6 @@ class Moves(NamedTuple):
 
     from_stop: Array
     """Per node, the stop that its link leaves; for the end of a journey, its stop."""
-    to_stop: Array
-    minutes: Floats
-    boards: Array
     walks: Array
     before_start: Array
     """Per node, the first of the arcs that enter it."""
@@ -28,11 +28,35 @@ class Moves(NamedTuple):
     """Per arc, the earlier link."""
     before_minutes: Floats
     """Per arc, the earlier link's minutes plus the dwell or transfer after it."""
-    after_start: Array
-    """Per link, where the arcs that leave it start in `after`."""
-    after: Array
-    """Rows of (arc, later link)."""
-    after_minutes: Floats
+
+
+class Fans(NamedTuple):
+    """The same arcs by the link that they leave, laid out so that most need not be tried.
+
+    A **bundle** is the links of all lines from one stop to one next stop. A **fan** is the arcs
+    from one link onto one bundle. A link's **usual** wait is the longest of the transfers onto it.
+    A fan **covers** its bundle if it reaches every link that has a usual wait, within that wait.
+    Whoever arrives after such a fan can gain only by an arc with less than the usual wait.
+    """
+
+    minutes: Floats
+    """Per link, as are the next three."""
+    boards: Array
+    own_bundle: Array
+    first_fan: Array
+    bundle: Array
+    """Per fan, as are the next three."""
+    covers: Array
+    first_arc: Array
+    first_usual: Array
+    """The arcs before this one have less than the usual wait."""
+    arc: Array
+    """Per arc, its number in `Moves`; then its later link, and its minutes."""
+    later: Array
+    arc_minutes: Floats
+    bundle_from: Array
+    """Per bundle, its two stops."""
+    bundle_to: Array
 
 
 class Scratch(NamedTuple):
@@ -42,6 +66,8 @@ class Scratch(NamedTuple):
     """Per link, the least minutes from the origin until it is entered, loops allowed."""
     tree: Array
     """Per link, the arc before it on that quickest walk."""
+    runner_up: Array
+    """Per link, the best arc before it but the tree's, once that has been looked for."""
     dominator: Array
     """Per stop, the last stop that every way to it passes."""
     seen: Array
@@ -50,77 +76,112 @@ class Scratch(NamedTuple):
     """Per stop, its bit in an A* label's set of visited stops, or 0."""
     newest: Array
     """Per link, its newest settled A* label, or -1."""
+    queued: Floats
+    """Per link, the least estimate in A*'s queue of a way that has visited no watched stop."""
     arcs: Array
     """The prefix under construction, from its last arc back to the origin."""
 
 
-@kernel
-def scratch_for(moves: Moves, origin: int) -> Scratch:
-    links = len(moves.minutes)
+def scratch_for(moves: Moves, fans: Fans, origin: int) -> Scratch:
+    links = len(fans.minutes)
     stops = len(moves.from_stop) - links
     work = Scratch(
-        np.empty(links),
-        np.empty(links, np.int32),
-        np.empty(stops, np.int32),
-        np.zeros(stops, np.int64),
-        np.zeros(stops, np.int64),
-        np.full(links, -1, np.int64),
-        np.empty(8 * (links + stops), np.int32),  # until A* watches a stop, it may repeat links
+        reach=np.full(links, np.inf),
+        tree=np.full(links, NO_ARC, np.int32),
+        runner_up=np.full(links, UNKNOWN, np.int32),
+        dominator=np.empty(stops, np.int32),
+        seen=np.zeros(stops, np.int64),
+        watched=np.zeros(stops, np.int64),
+        newest=np.full(links, -1, np.int64),
+        queued=np.full(links, np.inf),
+        arcs=np.empty(8 * (links + stops), np.int32),  # A* may repeat links until it watches a stop
     )
-    _dijkstra(moves, origin, work.reach, work.tree)
-    _find_dominators(moves, origin, work.reach, work.dominator)
+    _explore(fans, origin, work.reach, work.tree, work.dominator)
     return work
 
 
 @kernel
-def _dijkstra(moves: Moves, origin: int, reach: Floats, tree: Array) -> None:
-    reach[:] = np.inf
-    heap = [(0.0, 0) for _ in range(0)]  # empty, but of a type that numba can infer
-    for link in range(len(moves.minutes)):
-        if moves.from_stop[link] == origin and moves.boards[link]:
-            reach[link] = 0.0
-            heap.append((0.0, link))
-    while heap:
-        minutes, link = heapq.heappop(heap)
-        if minutes > reach[link]:
-            continue
-        for i in range(moves.after_start[link], moves.after_start[link + 1]):
-            later = moves.after[i, 1]
-            arrival = minutes + moves.after_minutes[i]
-            if arrival < reach[later] and moves.from_stop[later] != origin:
-                reach[later] = arrival
-                tree[later] = moves.after[i, 0]
-                heapq.heappush(heap, (arrival, int64(later)))
+def _explore(fans: Fans, origin: int, reach: Floats, tree: Array, dominator: Array) -> None:
+    """Dijkstra's algorithm; and then the dominators, among the bundles that it has reached."""
+    bundles = len(fans.bundle_from)
+    covered_at = np.empty(bundles)
+    is_reached = np.empty(bundles, np.int32)
+    for bundle in range(bundles):
+        covered_at[bundle] = -np.inf if fans.bundle_from[bundle] == origin else np.inf
+        is_reached[bundle] = False
+    items = np.empty(len(reach), np.int32)
+    place = np.empty(len(reach), np.int32)
+    keys = np.empty(len(reach))
+    size = 0
+    for link in range(len(reach)):
+        if fans.bundle_from[fans.own_bundle[link]] == origin and fans.boards[link]:
+            reach[link] = keys[size] = 0.0
+            items[size] = link
+            place[link] = size
+            size += 1
+
+    reached = np.empty(bundles, np.int32)
+    count = 0
+    while size:
+        link = items[0]
+        size -= 1
+        heap.drop_first(items, keys, place, size)
+        if not is_reached[fans.own_bundle[link]]:
+            is_reached[fans.own_bundle[link]] = True
+            reached[count] = fans.own_bundle[link]
+            count += 1
+        entered = reach[link]
+        arrived = entered + fans.minutes[link]
+        for fan in range(fans.first_fan[link], fans.first_fan[link + 1]):
+            bundle = fans.bundle[fan]
+            if covered_at[bundle] == -np.inf:  # no path returns to the origin
+                continue
+            is_early = arrived < covered_at[bundle]
+            if is_early and fans.covers[fan]:
+                covered_at[bundle] = arrived
+            end = fans.first_arc[fan + 1] if is_early else fans.first_usual[fan]
+            for i in range(fans.first_arc[fan], end):
+                later = fans.later[i]
+                minutes = entered + fans.arc_minutes[i]
+                if minutes < reach[later]:
+                    is_new = reach[later] == np.inf
+                    at = size if is_new else int64(place[later])
+                    heap.lift(items, keys, place, at, later, minutes)
+                    size += is_new
+                    reach[later] = minutes
+                    tree[later] = fans.arc[i]
+    _find_dominators(fans.bundle_from, fans.bundle_to, reached[:count], origin, dominator)
 
 
-@kernel
-def _find_dominators(moves: Moves, origin: int, reach: Floats, dominator: Array) -> None:
-    """Start from any spanning tree, and lift each stop to the common ancestor of its neighbours."""
-    depth = np.full(len(dominator), -1)
-    depth[origin] = 0
+@helper
+def _find_dominators(
+    starts: Array, ends: Array, reached: Array, origin: int, dominator: Array
+) -> None:
+    """Start from the tree of first arrivals, and lift each stop to its neighbours' common ancestor.
+
+    This is the method of Cooper, Harvey and Kennedy. `rank` puts every stop after its ancestors.
+    """
+    rank = np.empty(len(dominator), np.int32)
+    for stop in range(len(rank)):
+        rank[stop] = -1
+    rank[origin] = 0
     dominator[origin] = origin
+    for i in range(len(reached)):
+        end = ends[reached[i]]
+        if rank[end] < 0:
+            rank[end] = i + 1
+            dominator[end] = starts[reached[i]]
     changed = True
     while changed:
         changed = False
-        for link in range(len(reach)):
-            start = moves.from_stop[link]
-            end = moves.to_stop[link]
-            if reach[link] < np.inf and depth[start] >= 0 and depth[end] < 0:
-                depth[end] = depth[start] + 1
-                dominator[end] = start
-                changed = True
-    changed = True
-    while changed:
-        changed = False
-        for link in range(len(reach)):
-            if reach[link] < np.inf:
-                end = moves.to_stop[link]
-                one = moves.from_stop[link]
-                other = dominator[end]
-                while one != other:
-                    if depth[one] > depth[other]:
-                        one = dominator[one]
-                    else:
-                        other = dominator[other]
-                changed |= one != dominator[end]
-                dominator[end] = one
+        for i in range(len(reached)):
+            end = ends[reached[i]]
+            one = starts[reached[i]]
+            other = dominator[end]
+            while one != other:
+                if rank[one] > rank[other]:
+                    one = dominator[one]
+                else:
+                    other = dominator[other]
+            changed |= one != dominator[end]
+            dominator[end] = one

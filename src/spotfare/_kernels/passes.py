@@ -3,11 +3,11 @@
 import numpy as np
 
 from spotfare._arrays import Array, Floats
-from spotfare._kernels.jit import kernel
+from spotfare._kernels.jit import helper, inlined, int64, kernel
 from spotfare._kernels.part import Part
 
 
-@kernel
+@helper
 def step_sums(part: Part, values: Floats) -> Floats:
     sums = np.zeros(len(part.step_start))
     for step in range(len(sums) - 1):
@@ -18,7 +18,7 @@ def step_sums(part: Part, values: Floats) -> Floats:
     return sums
 
 
-@kernel
+@inlined
 def sum_down(part: Part, block: int, steps: Floats, sums: Floats) -> None:
     """Give each node of a block the sum of the steps from the root to it."""
     first = part.block_nodes[block]
@@ -29,7 +29,7 @@ def sum_down(part: Part, block: int, steps: Floats, sums: Floats) -> None:
         sums[node] = sums[parent[node]] + steps[step[node]]
 
 
-@kernel
+@inlined
 def flow_up(part: Part, block: int, flow: Floats, step_flow: Floats) -> None:
     """The transpose of `sum_down`. Leaves `flow` at zero."""
     first = part.block_nodes[block]
@@ -45,7 +45,7 @@ def flow_up(part: Part, block: int, flow: Floats, step_flow: Floats) -> None:
     flow[0] = 0.0
 
 
-@kernel
+@helper
 def site_flow(part: Part, step_flow: Floats, sites: int) -> Floats:
     """The transpose of `step_sums`."""
     flow = np.zeros(sites)
@@ -56,9 +56,12 @@ def site_flow(part: Part, step_flow: Floats, sites: int) -> Floats:
     return flow
 
 
-@kernel
+@inlined
 def widest_block(part: Part) -> int:
-    return int(np.diff(part.block_nodes).max())
+    widest = 0
+    for block in range(len(part.block_nodes) - 1):
+        widest = max(widest, int64(part.block_nodes[block + 1] - part.block_nodes[block]))
+    return widest
 
 
 @kernel

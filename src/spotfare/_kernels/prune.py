@@ -4,8 +4,14 @@ import numpy as np
 
 from spotfare._arrays import Array
 from spotfare._kernels import tree as trees
-from spotfare._kernels.jit import kernel
+from spotfare._kernels.jit import helper, inlined, int64, kernel
 from spotfare._kernels.part import Part
+from spotfare._kernels.passes import widest_block
+
+_CHAINED = 3
+_FEW_NODES = 100_000
+"""With more nodes per row, and this many besides, trees are mostly long chains, as for a sample of
+a city's pairs. Numbering them by depth then takes a third off a pass. Elsewhere it does not."""
 
 
 @kernel
@@ -21,15 +27,21 @@ def pruned(part: Part, keep_row: Array, step_map: Array) -> Part:
     type_rows = np.zeros_like(part.type_rows)
     block_nodes = np.zeros_like(part.block_nodes)
     block_types = np.zeros_like(part.block_types)
-    widest = np.diff(part.block_nodes).max()
+    widest = widest_block(part)
     tree = np.zeros((widest, trees.COLUMNS), np.int64)
     new_node = np.zeros(widest, np.int64)
     kept = np.empty_like(part.row_node)
     counts = np.zeros(len(part.types), np.int64)
+    by_depth = len(part.parent) > _CHAINED * len(part.row_node) + _FEW_NODES
     rows = filled = 0
     for block in range(len(part.block_nodes) - 1):
         size = _regrow(part, block, keep_row, step_map, tree, new_node)
-        trees.move_out(tree, size, parents, steps, int(block_nodes[block]))
+        if by_depth:
+            trees.move_out_by_depth(tree, size, parents, steps, int64(block_nodes[block]))
+            for node in range(part.block_nodes[block + 1] - part.block_nodes[block]):
+                new_node[node] = tree[new_node[node], trees.PLACE]
+        else:
+            trees.move_out(tree, size, parents, steps, int64(block_nodes[block]))
         most = _distinct_rows(part, block, keep_row, new_node, kept, counts)
         for count in range(1, most + 1):
             for t in range(part.block_types[block], part.block_types[block + 1]):
@@ -55,7 +67,7 @@ def pruned(part: Part, keep_row: Array, step_map: Array) -> Part:
     )
 
 
-@kernel
+@helper
 def _regrow(
     part: Part, block: int, keep_row: Array, step_map: Array, tree: Array, new_node: Array
 ) -> int:
@@ -79,7 +91,7 @@ def _regrow(
     return size
 
 
-@kernel
+@inlined
 def _distinct_rows(
     part: Part, block: int, keep_row: Array, new_node: Array, kept: Array, counts: Array
 ) -> int:

@@ -17,12 +17,11 @@ import numpy as np
 
 from spotfare._arrays import Array, Floats
 from spotfare._kernels.detour import quickest_detour
-from spotfare._kernels.jit import inlined, int64, kernel
-from spotfare._kernels.moves import Moves, Scratch, scratch_for
+from spotfare._kernels.jit import helper, inlined, int64, kernel
+from spotfare._kernels.moves import NO_ARC, UNKNOWN, Moves, Scratch
 
 _FIRST_SLACK_MINUTES = 4.0
 """How far past a candidate's bound A* first looks: about one transfer. It affects speed alone."""
-_NO_ARC = -1
 
 # A candidate's state. From 0 up, it is where the candidate's detour is stored.
 _NEW = -1
@@ -43,49 +42,68 @@ class _Found(NamedTuple):
     """Links per path."""
 
 
-@kernel
+class _Kept(NamedTuple):
+    """All paths from the origin."""
+
+    counts: Array
+    """Per destination."""
+    minutes: Floats
+    lengths: Array
+    links: Array
+
+
 def from_origin(
-    moves: Moves, origin: int, destinations: Array, k: int
+    moves: Moves, work: Scratch, origin: int, destinations: Array, k: int
 ) -> tuple[Array, Floats, Array, Array]:
     """Paths per destination; then minutes and length per path; then all their links."""
-    work = scratch_for(moves, origin)
+    work.seen[:] = 0  # stamps start anew
     stops = len(work.seen)
+    most = k * len(destinations)
     found = _Found(np.empty((k, stops), np.int32), np.empty((k, stops)), np.empty(k, np.int32))
-    counts = np.zeros(len(destinations), np.int32)
-    minutes = np.empty(k * len(destinations))
-    lengths = np.empty(k * len(destinations), np.int32)
-    links = np.empty(k * stops, np.int32)
-    paths = filled = stamp = 0
-    for i, destination in enumerate(destinations):
-        end = len(moves.minutes) + destination
-        counts[i], stamp = _one_pair(moves, work, origin, end, found, stamp)
-        if len(links) < filled + k * stops:
-            links = np.concatenate((links, links))
+    kept = _Kept(
+        counts=np.zeros(len(destinations), np.int32),
+        minutes=np.empty(most),
+        lengths=np.empty(most, np.int32),
+        links=np.empty(most * stops, np.int32),  # what is never written takes no memory
+    )
+    paths, filled = _all_pairs(moves, work, origin, destinations, found, kept)
+    return kept.counts, kept.minutes[:paths], kept.lengths[:paths], kept.links[:filled]
+
+
+@kernel
+def _all_pairs(
+    moves: Moves, work: Scratch, origin: int, destinations: Array, found: _Found, kept: _Kept
+) -> tuple[int, int]:
+    """Fill `kept`. Returns the number of paths, and of their links."""
+    paths = filled = stamp = int64(0)
+    for i in range(len(destinations)):
+        end = len(work.reach) + destinations[i]
+        kept.counts[i], stamp = _one_pair(moves, work, origin, end, found, stamp)
         slowest = 0.0
-        for rank in range(counts[i]):
+        for rank in range(kept.counts[i]):
             length = found.lengths[rank]
             # Equal times can differ in the last bit by the order of their sums.
             slowest = max(slowest, found.minutes[rank, length])
-            minutes[paths] = slowest
-            lengths[paths] = length
+            kept.minutes[paths] = slowest
+            kept.lengths[paths] = length
             paths += 1
             for position in range(length, 0, -1):
-                links[filled] = found.nodes[rank, position]
+                kept.links[filled] = found.nodes[rank, position]
                 filled += 1
-    return counts, minutes[:paths], lengths[:paths], links[:filled]
+    return paths, filled
 
 
-@kernel
+@helper
 def _one_pair(
     moves: Moves, work: Scratch, origin: int, end: int, found: _Found, stamp: int
 ) -> tuple[int, int]:
     """Fill `found` with the paths to the node `end`. Returns their number, and the last stamp."""
     k = len(found.lengths)
-    found.nodes[:, 0] = end
-    found.minutes[:, 0] = 0.0
-    arc, quickest = _next_arc(moves, work.reach, end, _NO_ARC, _NO_ARC)
-    branches = [(0, 0, _NO_ARC)]  # path, position, and the arc that the path took from there
-    candidates = [(quickest, 0, arc, _NEW) for _ in range(arc != _NO_ARC)]  # bound, branch, ...
+    found.nodes[0, 0] = end
+    found.minutes[0, 0] = 0.0
+    arc, quickest = _next_arc(moves, work.reach, end, NO_ARC, NO_ARC)
+    branches = [(0, 0, NO_ARC)]  # path, position, and the arc that the path took from there
+    candidates = [(quickest, 0, arc, _NEW) for _ in range(arc != NO_ARC)]  # bound, branch, ...
     detours = [0 for _ in range(0)]  # each is its length, then its arcs
     count = 0
     while candidates and count < k:
@@ -96,7 +114,7 @@ def _one_pair(
         # A branch's candidates enter the queue one by one, as each is the best of those left.
         if state == _NEW:
             sibling, minutes = _next_arc(moves, work.reach, found.nodes[path, position], taken, arc)
-            if sibling != _NO_ARC:
+            if sibling != NO_ARC:
                 heapq.heappush(candidates, (suffix_minutes + minutes, branch, sibling, _NEW))
 
         if state >= 0:
@@ -123,8 +141,13 @@ def _one_pair(
             node = found.nodes[count, position + i]
             if moves.before_start[node + 1] - moves.before_start[node] > 1:
                 taken = int64(work.arcs[i])
-                arc, minutes = _next_arc(moves, work.reach, node, taken, _NO_ARC)
-                if arc != _NO_ARC:
+                arc = int64(work.runner_up[node]) if taken == work.tree[node] else UNKNOWN
+                if arc == UNKNOWN:
+                    arc, _ = _next_arc(moves, work.reach, node, taken, NO_ARC)
+                    if taken == work.tree[node]:
+                        work.runner_up[node] = arc
+                if arc != NO_ARC:
+                    minutes = moves.before_minutes[arc] + work.reach[moves.before[arc]]
                     bound = found.minutes[count, position + i] + minutes
                     heapq.heappush(candidates, (bound, len(branches), arc, _NEW))
                     branches.append((count, position + i, taken))
@@ -138,9 +161,9 @@ def _next_arc(
 ) -> tuple[int, float]:
     """Of the arcs into a node but the one taken, the quickest after `previous`, and its bound."""
     floor = -1.0
-    if previous != _NO_ARC:
+    if previous != NO_ARC:
         floor = moves.before_minutes[previous] + reach[moves.before[previous]]
-    best = _NO_ARC
+    best = NO_ARC
     least = np.inf
     for arc in range(moves.before_start[node], moves.before_start[node + 1]):
         minutes = moves.before_minutes[arc] + reach[moves.before[arc]]
@@ -198,7 +221,7 @@ def _join(
     found.lengths[new] = position + length
 
 
-@kernel
+@helper
 def _remember(detours: list[int], arcs: Array, length: int) -> int:
     start = len(detours)
     detours.append(length)
@@ -207,7 +230,7 @@ def _remember(detours: list[int], arcs: Array, length: int) -> int:
     return start
 
 
-@kernel
+@helper
 def _recall(detours: list[int], start: int, arcs: Array) -> int:
     length = detours[start]
     for i in range(length):

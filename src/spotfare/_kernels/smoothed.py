@@ -19,7 +19,7 @@ from spotfare._kernels.part import Part
 from spotfare._kernels.passes import flow_up, site_flow, step_sums, sum_down, widest_block
 
 
-@kernel
+@inlined
 def _loss(shortfall: float, saturation: float) -> tuple[float, float]:
     """s / (s + saturation) and its slope; with a saturation of 0, the shortfall s itself."""
     if not saturation:

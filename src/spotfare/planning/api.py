@@ -14,6 +14,7 @@ import pandas as pd
 from spotfare._errors import SpotfareError, suggestion
 from spotfare._io.encoding import read_bytes
 from spotfare._io.files import StrPath
+from spotfare._io.progress import Progress
 from spotfare._io.settings import checked
 from spotfare.planning import store
 from spotfare.planning.settings import PlanSettings, read_configfile
@@ -125,7 +126,7 @@ def make_plan(
     from spotfare.planning.make import draft_plan  # slow to import, and not needed to open a plan
     from spotfare.planning.write import write_plan
 
-    say = progress or (lambda _: None)
+    say = progress if isinstance(progress, Progress) else Progress(progress)
     draft = draft_plan(feed, chosen, cores or min(8, os.cpu_count() or 1), say)
     say("Writing the report")
     with tempfile.TemporaryDirectory() as scratch:

@@ -1,6 +1,5 @@
 """The steps from a feed to the content of a plan."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from spotfare._arrays import random_stream
 from spotfare._io.files import StrPath
+from spotfare._io.progress import Progress
 from spotfare._io.words import count
 from spotfare._solvers import Solver
 from spotfare.model.game import Game
@@ -32,9 +32,7 @@ _REPLICATIONS = 3
 """Enough for the one decimal that a report gives."""
 
 
-def draft_plan(
-    feed: StrPath, settings: PlanSettings, threads: int, say: Callable[[str], None]
-) -> Draft:
+def draft_plan(feed: StrPath, settings: PlanSettings, threads: int, say: Progress) -> Draft:
     say(f"Reading {feed}")
     network = Network.from_gtfs(feed, **settings.network.model_dump())
     size = network.graph.size()
@@ -49,7 +47,7 @@ def draft_plan(
     return draft_patrols(inputs, shift, threads, say) if shift else _on_sites(inputs, threads, say)
 
 
-def _on_sites(inputs: Inputs, threads: int, say: Callable[[str], None]) -> Draft:
+def _on_sites(inputs: Inputs, threads: int, say: Progress) -> Draft:
     settings = inputs.settings
     travellers = inputs.travellers
     rules = inputs.rules

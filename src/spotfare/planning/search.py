@@ -6,7 +6,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from spotfare._arrays import in_threads
 from spotfare._errors import SpotfareError
+from spotfare._io.progress import Progress
 from spotfare._io.words import count
 from spotfare.model.strategy import Strategy
 from spotfare.planning.settings import PlanSettings
@@ -19,19 +21,29 @@ class TeamSearch(ABC):
     """Solves each team count from `least` to `most` once, when it is first asked for."""
 
     def __init__(
-        self, settings: PlanSettings, least: int, most: int, say: Callable[[str], None]
+        self, settings: PlanSettings, least: int, most: int, threads: int, say: Progress
     ) -> None:
         self._settings = settings
         self._least = least
         self._most = most
+        self._threads = threads
         self._say = say
         self._solved: dict[int, Strategy] = {}
 
     def __getitem__(self, teams: int) -> Strategy:
-        if teams not in self._solved:
-            self._solved[teams] = self._place(teams)
-            self._say(f"  {count(teams, 'team')}: {self._solved[teams].evasion_pct:.2f}% evade")
+        self._solve({teams})
         return self._solved[teams]
+
+    def _solve(self, counts: set[int]) -> None:
+        """Side by side, and the slowest first. None starts from another, so the order is free."""
+        new = sorted(counts - self._solved.keys(), reverse=True)
+        if len(new) > 1:
+            self._say.count(0, len(new))
+        counted = self._say.count if len(new) > 1 else None
+        solved = dict(zip(new, in_threads(self._place, new, self._threads, counted), strict=True))
+        self._solved |= solved
+        for teams in reversed(new):
+            self._say(f"  {count(teams, 'team')}: {solved[teams].evasion_pct:.2f}% evade")
 
     def chosen(self, today: Strategy | None) -> int:
         """The count as given; or the fewest for the target; or else today's, rounded up."""
@@ -44,7 +56,6 @@ class TeamSearch(ABC):
 
     def curve_and_best(self, teams: int) -> tuple[pd.DataFrame, int | None]:
         """Results by team count; and, if teams have a cost, the most profitable count."""
-        self[teams]
         curve = self.curve(teams)
         if not (cost := self._settings.team_cost):
             return curve, None
@@ -76,8 +87,8 @@ class TeamSearch(ABC):
     def curve(self, teams: int) -> pd.DataFrame:
         """Every count solved so far, and a few more on either side of `teams`."""
         around = max(2, min(teams, self._most))
-        for share in _CURVE:
-            self[max(self._least, min(round(share * around), self._most))]
+        others = (max(self._least, min(round(share * around), self._most)) for share in _CURVE)
+        self._solve({teams, *others})
         columns = ["teams", "evasion_pct", "inspection_pct", "revenue"]
         strategies = [self._solved[n] for n in sorted(self._solved)]
         return pd.DataFrame({name: [getattr(s, name) for s in strategies] for name in columns})

@@ -1,11 +1,11 @@
 """Strategies on sites, by team count."""
 
 from bisect import bisect_left
-from collections.abc import Callable
 
 import numpy as np
 
 from spotfare._errors import SpotfareError
+from spotfare._io.progress import Progress
 from spotfare.model.game import Game
 from spotfare.model.strategy import Strategy
 from spotfare.planning.rules import Rulebook
@@ -26,13 +26,14 @@ class Staffing(TeamSearch):
         reported: Game,
         rules: Rulebook,
         settings: PlanSettings,
-        say: Callable[[str], None],
+        say: Progress,
     ) -> None:
         self._optimised = optimised
         self._reported = reported
         self._rules = rules
         most = len(optimised.sites)
-        super().__init__(settings, bisect_left(range(most), True, key=rules.can_hold), most, say)
+        least = bisect_left(range(most), True, key=rules.can_hold)
+        super().__init__(settings, least, most, optimised.core.rows.threads, say)
 
     def _place(self, teams: int) -> Strategy:
         return self.solve(self._rules.region(teams))

@@ -1,6 +1,5 @@
 """The passengers of a plan and their paths."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from spotfare._arrays import random_stream
 from spotfare._errors import SpotfareError
+from spotfare._io.progress import Progress
 from spotfare._io.words import count
 from spotfare._memory import Workload, machine_megabytes, refuse_if_too_large
 from spotfare.network.build import links_per_path
@@ -17,11 +17,12 @@ from spotfare.network.demand.route import (
     LEFT_OUT,
     PAIR,
     Routed,
-    find_paths,
+    find_paths_of_each,
     usable_demand,
 )
 from spotfare.network.demand.sample import two_samples
 from spotfare.network.model import Network
+from spotfare.network.paths import Paths
 from spotfare.planning.settings import PlanSettings
 
 
@@ -38,7 +39,7 @@ class Travellers:
 
 
 def find_travellers(
-    network: Network, settings: PlanSettings, threads: int, say: Callable[[str], None]
+    network: Network, settings: PlanSettings, threads: int, say: Progress
 ) -> Travellers:
     options = settings.demand
     left_out = pd.DataFrame(columns=LEFT_OUT)
@@ -62,7 +63,11 @@ def find_travellers(
     if len(demand) > options.max_pairs:
         samples = two_samples(demand, options.max_pairs // 2, random_stream(settings.seed, "pairs"))
     say(f"Finding the paths of {count(sum(map(len, samples)), 'pair')} of stops")
-    found = [_routed(network, s, options.passengers or total, settings, threads) for s in samples]
+    paths = find_paths_of_each(network, samples, settings.paths.k, threads, say.count)
+    found = [
+        _routed(sample, its_paths, options.passengers or total, options.opportunist_share)
+        for sample, its_paths in zip(samples, paths, strict=True)
+    ]
     reachable = len(demand) / pairs if is_listed else len(found[-1].demand) / len(samples[-1])
     return Travellers(found[0], found[-1], pairs, 100 * reachable, left_out[LEFT_OUT], ridership)
 
@@ -78,15 +83,12 @@ def _check_memory(network: Network, pairs: int, settings: PlanSettings) -> None:
     )
 
 
-def _routed(
-    network: Network, demand: pd.DataFrame, total: float, settings: PlanSettings, threads: int
-) -> Routed:
+def _routed(demand: pd.DataFrame, paths: Paths, total: float, opportunist_share: float) -> Routed:
     """The pairs that have a path, scaled to the total."""
-    paths = find_paths(network, demand, settings.paths.k, threads)
     demand = demand.loc[np.diff(paths.first) > 0].reset_index(drop=True)
     if demand.empty:
         raise SpotfareError("No passenger can travel by bus in this window. Choose a longer one.")
     passengers = demand["passengers"] * (total / demand["passengers"].sum())
-    opportunists = settings.demand.opportunist_share * passengers
+    opportunists = opportunist_share * passengers
     demand = demand.assign(passengers=passengers, opportunists=opportunists)
     return Routed(demand, paths.reachable())

@@ -20,17 +20,20 @@ from spotfare.strategy.ascent import site_scale
 
 INEXACTNESS = 0.25
 """What the known allocations may still promise, as a share of what the best new one does. On the
-study, 0.1 takes twice as long for the same counts of allocations, and 0.5 raises them a tenth."""
-SMOOTHING_ERROR = 0.5
-"""How far the smoothing may lift the duals' bound, as a share of the way left to the goal."""
+study's edges, 0.4 is hardly quicker, and 0.5 generates a sixth more allocations."""
+SMOOTHING_ERROR = 0.75
+"""How far the smoothing may lift the duals' bound, as a share of the way left to the goal. Below 1,
+some allocation always has a positive reduced cost."""
 _FIRST_SMOOTHING = 0.3
-"""In units of the threshold, as for the relaxation. It is halved whenever its error is too big."""
+"""In units of the threshold, as for the relaxation."""
+_SHARPENING = 1.1
+"""Whenever its error is too big. Sharper than needed shortens Newton's steps, so this is small."""
 _LEAST_SMOOTHING = 1e-11
 """Below this, rounding in the rows' sums would decide the duals."""
 _LEAST_ERROR = 1e-9
 """A smoothing error that is always allowed: a hundredth of the finest tolerance."""
-_STEPS_PER_HESSIAN = 3
-"""A Hessian costs as much as three passes, and stays good for about as many steps."""
+_STEPS_PER_HESSIAN = 5
+"""A Hessian costs two or three passes. On the study, 3 and 8 steps both take a little longer."""
 _POOR_STEP = 0.25
 _GOOD_STEP = 0.7
 """The usual shares of the predicted gain below which damping rises, and above which it falls."""
@@ -45,6 +48,21 @@ _MOST_STEPS = 5000
 """Per solve. The study needs about three; this only ends a solve that rounding has defeated."""
 
 
+class _Quadratic:
+    """A quadratic form in the sites' probabilities, and the same in the allocations'."""
+
+    def __init__(self, of_sites: Floats, staffed: Floats) -> None:
+        self._of_sites = of_sites
+        self.of_shares = staffed @ of_sites @ staffed.T
+
+    def add(self, sites: Array, staffed: Floats) -> None:
+        """Take in the last allocation of `staffed`, which holds these sites."""
+        grown = np.empty((len(staffed), len(staffed)))
+        grown[:-1, :-1] = self.of_shares
+        grown[-1] = grown[:, -1] = staffed @ self._of_sites[sites].sum(axis=0)
+        self.of_shares = grown
+
+
 class Master:
     """Starts with the empty allocation alone. Each solve starts from the last one's mixture."""
 
@@ -56,10 +74,10 @@ class Master:
         self.shares = np.ones(1)
         self._smoothing = _FIRST_SMOOTHING
         self._duals = game.cut(self._site_probability(), self._smoothing)
-        self._hessian = np.empty((0, 0))
         self._hessian_steps_left = 0
         self._damping = 1.0
-        self._site_damping = 1 / site_scale(game)
+        self._site_damping = _Quadratic(np.diag(1 / site_scale(game)), self._staffed)
+        self._hessian = _Quadratic(np.zeros((game.rows.sites,) * 2), self._staffed)
 
     def add(self, sites: Array) -> None:
         """Admit an allocation, with probability 0."""
@@ -67,6 +85,9 @@ class Master:
         column[sites] = 1
         self._staffed = np.vstack([self._staffed, column])
         self.shares = np.append(self.shares, 0.0)
+        self._site_damping.add(sites, self._staffed)
+        if self._hessian_steps_left:
+            self._hessian.add(sites, self._staffed)
 
     def solve(self) -> Cut:
         """Improve `shares` until they reach the goal, or their duals are fit for pricing."""
@@ -93,7 +114,7 @@ class Master:
         return error > allowed and self._smoothing > _LEAST_SMOOTHING
 
     def _sharpen(self) -> None:
-        self._smoothing /= 2
+        self._smoothing /= _SHARPENING
         self._duals = self._game.cut(self._site_probability(), self._smoothing)
         self._hessian_steps_left = 0
 
@@ -108,11 +129,11 @@ class Master:
     def _newton_step(self) -> None:
         """Go to the top of the damped quadratic model if that gains, and adapt the damping."""
         if not self._hessian_steps_left:
-            self._hessian = self._game.curvature(self._site_probability(), self._smoothing)
+            of_sites = self._game.curvature(self._site_probability(), self._smoothing)
+            self._hessian = _Quadratic(of_sites, self._staffed)
             self._hessian_steps_left = _STEPS_PER_HESSIAN
         self._hessian_steps_left -= 1
-        damped = self._hessian + np.diag(self._damping * self._site_damping)
-        curvature = self._staffed @ damped @ self._staffed.T
+        curvature = self._hessian.of_shares + self._damping * self._site_damping.of_shares
         slope = self._staffed @ self._duals.slope
 
         shares = best_shares(slope, curvature, self.shares)

@@ -1,6 +1,7 @@
 """The top of a concave quadratic over probabilities that add up to 1."""
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from spotfare._arrays import Array, Floats
 
@@ -32,7 +33,7 @@ def best_shares(slope: Floats, curvature: Floats, start: Floats) -> Floats:
             elif turn:
                 break
         face = np.flatnonzero(free)
-        step = _step_on_face(advantage[face], curvature[np.ix_(face, face)])
+        step = _step_on_face(advantage[face], curvature[face].take(face, axis=1))
         length, blocking = _room(shares[face], step)
         shares[face] = np.maximum(shares[face] + length * step, 0.0)
         at_top = blocking is None
@@ -50,8 +51,10 @@ def _step_on_face(slope: Floats, curvature: Floats) -> Floats:
     """
     size = curvature.diagonal().mean() or 1.0
     matrix = curvature + size
-    matrix[np.diag_indices_from(matrix)] += _RIDGE * size
-    free_step, per_price = np.linalg.solve(matrix, np.column_stack([slope, np.ones_like(slope)])).T
+    matrix.flat[:: len(matrix) + 1] += _RIDGE * size
+    sides = np.column_stack([slope, np.ones_like(slope)])
+    _, solved, is_indefinite = dposv(matrix.T, sides)  # Cholesky, unless rounding defeats it
+    free_step, per_price = (np.linalg.solve(matrix, sides) if is_indefinite else solved).T
     return np.asarray(free_step - per_price * free_step.sum() / per_price.sum())
 
 

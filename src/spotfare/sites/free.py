@@ -8,7 +8,6 @@ from scipy.sparse.csgraph import dijkstra
 from spotfare._arrays import Array, Floats
 from spotfare._kernels.grow import ALIGHTING, BOARDING, KINDS, RIDING
 from spotfare.network.model import Network
-from spotfare.network.quickest import turns
 from spotfare.sites.define import Sites
 
 _ORIGINS_AT_ONCE = 128
@@ -18,62 +17,77 @@ _FREE = 1e-300
 
 
 class FreeRoutes:
-    """Shortest paths in hazards, over the moves from link to link.
+    """Shortest paths in hazards. A route may turn back, but never walks twice in a row.
 
-    A move pays for the sites that it meets and that the link before it, on the same line, did not.
+    A link pays for the sites that it meets and that the link before it, on the same line, did not.
     That is exact for edges and stations. A route that leaves a district and comes back on one line
     pays for it twice, so there the least risk can be overstated.
+
+    Each stop is four nodes: as an origin, ready to board, just alighted, and as a destination. All
+    changes of line pass through them, so their number does not grow with the square of the lines.
     """
 
     def __init__(self, network: Network, sites: Sites) -> None:
         links = network.graph.links
-        count = len(links)
-        stops = len(network.graph.stops)
         watched = (np.ones(len(sites.events.values)), (sites.events.values, sites.events.owners()))
-        events = sparse.csr_array(watched, (KINDS * count, len(sites.table)))
+        events = sparse.csr_array(watched, (KINDS * len(links), len(sites.table)))
         riding = events[RIDING::KINDS]
-        on = riding.maximum(events[BOARDING::KINDS])
-        off = riding.maximum(events[ALIGHTING::KINDS]) - riding
+        self._on = riding.maximum(events[BOARDING::KINDS])
+        self._off = riding.maximum(events[ALIGHTING::KINDS]) - riding
+        self._links = links
 
-        # Nodes are links, links as the first of a journey, origins, and destinations. A walk is no
-        # journey, so a first link that is one leads to no destination.
-        self._first_origin = 2 * count
-        self._first_destination = 2 * count + stops
-        self._nodes = 2 * count + 2 * stops
-        first = links.loc[links["boards"]]
-        last = links.loc[links["alights"]]
-        only = last.loc[last["edge"] >= 0]
-        link, later = turns(network.graph, network.times)[["link", "later"]].to_numpy().T
-        line = pd.factorize(links["line"])[0]
-        stays = line[link] == line[later]
-        order = np.argsort(~stays, kind="stable")
-        link = link[order]
-        later = later[order]
-        staying = int(stays.sum())
-        ahead = riding[later[:staying]]
-        riding_on = ahead - ahead * riding[link[:staying]]
-        changing = off[link[staying:]] + on[later[staying:]]
-        onward = sparse.vstack([riding_on, changing])
-        arcs = [
-            (self._first_origin + first["from_stop"], count + first["link"], on[first["link"]]),
-            (link, later, onward),
-            (count + link, later, onward),
-            (last["link"], self._first_destination + last["to_stop"], off[last["link"]]),
-            (count + only["link"], self._first_destination + only["to_stop"], off[only["link"]]),
+        buses = network.graph.bus_links
+        onward = buses.merge(buses, left_on=["line", "to_stop"], right_on=["line", "from_stop"])
+        onward = onward.loc[onward["from_stop_x"] != onward["to_stop_y"]]
+        self._earlier, self._later = onward[["link_x", "link_y"]].to_numpy().T
+        ahead = riding[self._later]
+        self._staying = ahead - ahead * riding[self._earlier]
+
+        stops = np.arange(len(network.graph.stops))
+        self._origin, self._ready, self._alighted, self._destination = (
+            len(links) + role * len(stops) + stops for role in range(4)
+        )
+        self._nodes = len(links) + 4 * len(stops)
+        walks = links.loc[links["edge"] < 0]
+        here = np.append(stops, walks["from_stop"])
+        there = np.append(stops, walks["to_stop"])
+        self._on_foot = [
+            (self._origin[here], self._ready[there], 0.0),
+            (self._alighted[here], self._ready[there], 0.0),
+            (self._alighted[here], self._destination[there], 0.0),
         ]
-        self._ends = tuple(np.concatenate([arc[end] for arc in arcs]) for end in (0, 1))
-        self._met = sparse.vstack([arc[2] for arc in arcs], format="csr")
 
     def least_hazard(self, hazards: Floats, origin: Array, destination: Array) -> Floats:
         """Per pair of stops, the least sum of the sites' hazards along any route."""
-        graph = sparse.csr_array((self._met @ hazards + _FREE, self._ends), (self._nodes,) * 2)
+        graph = self._graph(hazards)
         origins, which = np.unique(origin, return_inverse=True)
         least = np.empty(len(origin))
         for start in range(0, len(origins), _ORIGINS_AT_ONCE):
             some = origins[start : start + _ORIGINS_AT_ONCE]
-            distance = dijkstra(graph, indices=self._first_origin + some)
+            distance = dijkstra(graph, indices=self._origin[some])
             pairs = (which >= start) & (which < start + len(some))
-            least[pairs] = distance[
-                which[pairs] - start, self._first_destination + destination[pairs]
-            ]
+            least[pairs] = distance[which[pairs] - start, self._destination[destination[pairs]]]
         return np.where(least < self._nodes * _FREE, 0.0, least)
+
+    def _graph(self, hazards: Floats) -> sparse.csr_array:
+        """A link is a node only where staying on board beats getting off and on again."""
+        links = self._links
+        is_bus = links["edge"].to_numpy() >= 0
+        on = np.where(links["boards"] & is_bus, self._on @ hazards, np.inf)
+        off = np.where(links["alights"] & is_bus, self._off @ hazards, np.inf)
+        staying = self._staying @ hazards
+        pays = staying < off[self._earlier] + on[self._later]
+        nodes = np.union1d(self._earlier[pays], self._later[pays])
+        ready = self._ready[links["from_stop"]]
+        alighted = self._alighted[links["to_stop"]]
+        kinds = [
+            *self._on_foot,
+            (ready, alighted, on + off),
+            (ready[nodes], nodes, on[nodes]),
+            (self._earlier[pays], self._later[pays], staying[pays]),
+            (nodes, alighted[nodes], off[nodes]),
+        ]
+        arcs = pd.concat(pd.DataFrame({"tail": a, "head": b, "cost": c}) for a, b, c in kinds)
+        arcs = arcs.loc[arcs["cost"] < np.inf].groupby(["tail", "head"], as_index=False).min()
+        ends = (arcs["tail"], arcs["head"])
+        return sparse.csr_array((arcs["cost"] + _FREE, ends), (self._nodes, self._nodes))

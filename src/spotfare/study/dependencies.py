@@ -22,7 +22,8 @@ BUILDS_ON: dict[str, tuple[str, ...]] = {
     "comparison": ("sites", "demand"),
 }
 UNUSED_CODE = {
-    "network": ("_kernels", "network/quickest.py"),  # it asks only whether a journey exists
+    # The network stage asks only whether a journey exists.
+    "network": ("_kernels", "network/quickest.py", "network/turns.py"),
     "strategy": ("schedule", "model/schedule.py"),
     "schedule": ("schedule/simulation.py", "schedule/draws.py"),
 }

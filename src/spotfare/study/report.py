@@ -65,6 +65,17 @@ def study_report(files: Mapping[str, Any], settings: Mapping[str, Any]) -> str:
     )
 
 
+def headline(files: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[str]:
+    """A line per site type, for the console."""
+    target_pct = settings["study"]["target_evasion_pct"]
+    for row in fewest_teams(pd.read_csv(files["summary"]), target_pct).to_dict("records"):
+        verdict = "the fewest run that meet" if row["reached"] else "the most run, which miss"
+        yield (
+            f"{plural(row['site_type'])}: {number(row['evasion_pct'])}% evade with "
+            f"{count(row['teams'], 'team')}, {verdict} the {target_pct:g}% target."
+        )
+
+
 def _caption(name: str) -> str:
     kind, _, site_type = name.partition("_")
     text = _CAPTIONS.get(name) or f"{plural(site_type)}: {_MAP_CAPTIONS[kind]}"

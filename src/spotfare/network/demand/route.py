@@ -1,17 +1,19 @@
 """From the rows of a demand table to passenger types with paths."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from spotfare._arrays import Counted
 from spotfare._errors import SpotfareError
 from spotfare._io.sheets import Table
 from spotfare._io.words import count
 from spotfare.network.demand.read import Ridership, read_demand
 from spotfare.network.model import Network
 from spotfare.network.paths import Paths
-from spotfare.network.quickest import quickest_paths
+from spotfare.network.quickest import quickest_paths_of_each
 from spotfare.network.settings import Reading
 
 PAIR = ["origin", "destination"]
@@ -29,8 +31,19 @@ class Routed:
 
 def find_paths(network: Network, pairs: pd.DataFrame, k: int, threads: int = 1) -> Paths:
     """The k quickest paths of each row's origin and destination."""
-    origin, destination = pairs[PAIR].to_numpy().T
-    return quickest_paths(network.graph, network.times, origin, destination, k, threads)
+    return find_paths_of_each(network, [pairs], k, threads)[0]
+
+
+def find_paths_of_each(
+    network: Network,
+    tables: Sequence[pd.DataFrame],
+    k: int,
+    threads: int = 1,
+    counted: Counted = None,
+) -> list[Paths]:
+    """`find_paths` for several tables, which share the search from each origin."""
+    ends = [(pairs["origin"].to_numpy(), pairs["destination"].to_numpy()) for pairs in tables]
+    return quickest_paths_of_each(network.graph, network.times, ends, k, threads, counted)
 
 
 def usable_demand(

@@ -1,6 +1,5 @@
 """The steps from a shift and its passengers to the content of a patrol plan."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +9,7 @@ from scipy.optimize import brentq
 
 from spotfare._arrays import Floats, random_stream
 from spotfare._errors import SpotfareError
+from spotfare._io.progress import Progress
 from spotfare._io.words import count
 from spotfare.model.calibration import fitted_median
 from spotfare.model.strategy import Strategy
@@ -37,7 +37,7 @@ _FEW_KEPT_PCT = 90
 _MOST_TEAMS_TODAY = 1e4
 
 
-def draft_patrols(inputs: Inputs, shift: Shift, threads: int, say: Callable[[str], None]) -> Draft:
+def draft_patrols(inputs: Inputs, shift: Shift, threads: int, say: Progress) -> Draft:
     settings = inputs.settings
     network = inputs.network
     stops = len(network.stops)
@@ -69,7 +69,7 @@ def draft_patrols(inputs: Inputs, shift: Shift, threads: int, say: Callable[[str
     curve, best = staffing.curve_and_best(teams)
     strategy = free = staffing[teams]
     if unruled is not graph:
-        free = PatrolStaffing(unruled, *games, unruled_start, settings, lambda _: None)[teams]
+        free = PatrolStaffing(unruled, *games, unruled_start, settings, Progress())[teams]
 
     say("Proving the bounds, and testing against simple patrols")
     rivals = [(name, staffing.measured(prices, teams)) for name, prices in simple]

@@ -1,11 +1,11 @@
 """Patrols by team count."""
 
-from collections.abc import Callable
 
 import numpy as np
 
 from spotfare._arrays import Floats
 from spotfare._errors import SpotfareError
+from spotfare._io.progress import Progress
 from spotfare._kernels.curved import Curve
 from spotfare.game import curves
 from spotfare.game.core import CoreGame
@@ -37,10 +37,10 @@ class PatrolStaffing(TeamSearch):
         reported: PreparedGame,
         start: Floats,
         settings: PlanSettings,
-        say: Callable[[str], None],
+        say: Progress,
     ) -> None:
         """Every solve begins at the prices `start`, so none depends on what was solved before."""
-        super().__init__(settings, 0, _MOST_TEAMS, say)
+        super().__init__(settings, 0, _MOST_TEAMS, optimised.rows.threads, say)
         self.graph = graph
         self._optimised = optimised
         self._reported = reported

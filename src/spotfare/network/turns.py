@@ -1,0 +1,102 @@
+"""The ways on from link to link, as the path search reads them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from spotfare._arrays import Array, Floats, Lists, offsets
+from spotfare._kernels.moves import Fans, Moves
+from spotfare.network.graph import Graph, Times
+
+
+class _Turns(NamedTuple):
+    """In order of the later link, and then of the earlier."""
+
+    earlier: Array
+    later: Array
+    wait: Floats
+    stays: Array
+    """Whether both links are of one line."""
+
+
+def allowed_moves(graph: Graph, times: Times) -> tuple[Moves, Fans]:
+    links = graph.links
+    stops = len(graph.stops)
+    minutes = times.minutes["minutes"].to_numpy(float, copy=True)
+    turns = _turns(graph, times)
+    last = links.loc[links["alights"]].sort_values("to_stop", kind="stable")
+    earlier = np.append(turns.earlier, last["link"]).astype(np.int32)
+    later = np.append(turns.later, len(links) + last["to_stop"])
+    moves = Moves(
+        from_stop=np.append(links["from_stop"], np.arange(stops)).astype(np.int32),
+        walks=links["edge"].to_numpy() < 0,
+        before_start=offsets(np.bincount(later, minlength=len(links) + stops)),
+        before=earlier,
+        before_minutes=np.append(turns.wait, np.zeros(len(last))) + minutes[earlier],
+    )
+    return moves, _fans(links, minutes, turns, moves)
+
+
+def _turns(graph: Graph, times: Times) -> _Turns:
+    """No turning back, and no two walks in a row."""
+    links = graph.links
+    start, end, edge = (links[name].to_numpy() for name in ("from_stop", "to_stop", "edge"))
+    line, lines = pd.factorize(links["line"])
+    arriving = Lists(np.arange(len(links) + 1), end).inverted(len(graph.stops))
+    ways_in = np.diff(arriving.starts)[start]
+    later = np.repeat(np.arange(len(links), dtype=np.int32), ways_in)
+    shift = arriving.starts[start] - offsets(ways_in)[:-1]
+    earlier = arriving.values[np.arange(len(later)) + shift[later]]
+
+    def key(stop: Array, from_line: Array, to_line: Array) -> pd.Index:
+        return pd.Index((stop.astype(np.int64) * len(lines) + from_line) * len(lines) + to_line)
+
+    dwell = times.dwell.assign(from_line=times.dwell["line"], to_line=times.dwell["line"])
+    waits = pd.concat([dwell.drop(columns="line"), times.transfers])
+    codes = [lines.get_indexer(pd.Index(waits[name])) for name in ("from_line", "to_line")]
+    listed = key(waits["stop"].to_numpy(), *codes)
+    row = listed.get_indexer(key(start[later], line[earlier], line[later]))
+    stays = line[earlier] == line[later]
+    changes = links["alights"].to_numpy()[earlier] & links["boards"].to_numpy()[later]
+    possible = np.where(stays, edge[earlier] >= 0, changes)
+    possible &= (row >= 0) & (start[earlier] != end[later])
+    wait = waits["minutes"].to_numpy(float)[row[possible]]
+    return _Turns(earlier[possible], later[possible], wait, stays[possible])
+
+
+def _fans(links: pd.DataFrame, minutes: Floats, turns: _Turns, moves: Moves) -> Fans:
+    bundled = links.assign(walk=moves.walks).groupby(["from_stop", "to_stop", "walk"])
+    bundle = bundled.ngroup().to_numpy(np.int32, copy=True)
+    bundles = bundled.size().index.to_frame()
+    usual = np.full(len(links), -np.inf)
+    np.maximum.at(usual, turns.later[~turns.stays], turns.wait[~turns.stays])
+    has_usual = usual > -np.inf
+    usual = np.where(has_usual, usual, np.inf)[turns.later]
+    is_usual = turns.wait >= usual
+
+    fan_key = turns.earlier.astype(np.int64) * len(bundles) + bundle[turns.later]
+    arc = np.argsort(2 * fan_key + is_usual, kind="stable")
+    first_arc = np.flatnonzero(np.diff(fan_key[arc], prepend=-1, append=-1))
+    first = arc[first_arc[:-1]]
+    fan_bundle = bundle[turns.later[first]]
+
+    def per_fan(chosen: Array) -> Array:
+        return np.diff(offsets(chosen[arc])[first_arc])
+
+    in_time = per_fan(has_usual[turns.later] & (turns.wait <= usual))
+    return Fans(
+        minutes=minutes,
+        boards=links["boards"].to_numpy(bool, copy=True),
+        own_bundle=bundle,
+        first_fan=offsets(np.bincount(turns.earlier[first], minlength=len(links))),
+        bundle=fan_bundle,
+        covers=in_time == np.bincount(bundle, has_usual)[fan_bundle],
+        first_arc=first_arc,
+        first_usual=first_arc[1:] - per_fan(is_usual),
+        arc=arc.astype(np.int32),
+        later=turns.later[arc],
+        arc_minutes=moves.before_minutes[arc],
+        bundle_from=bundles["from_stop"].to_numpy(np.int32, copy=True),
+        bundle_to=bundles["to_stop"].to_numpy(np.int32, copy=True),
+    )

@@ -1,0 +1,78 @@
+"""A process that runs stages, one after the other, for `workers.Workers`.
+
+Orders come through the connection whose file descriptor is the one argument. Nothing is ever
+written to the standard input: it ends when the workflow does, however that ends, and the worker
+then exits at once, even in the middle of a job.
+"""
+
+import os
+import resource
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from importlib import import_module
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from spotfare._errors import SpotfareError
+from spotfare.study.job import Job
+
+
+def serve(orders: Connection) -> None:
+    """Answer each order with the cause of its failure, or with an empty text."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C must also stop a compiled kernel
+    threading.Thread(target=_exit_with_the_workflow, daemon=True).start()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            orders.send(_work(*orders.recv()))
+    os._exit(0)  # every output is closed by now, and tearing down numba takes 0.3 s
+
+
+def _exit_with_the_workflow() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
+
+
+def _work(stage: str, job: Job, log_file: str) -> str:
+    """The log ends with the job's times and memory. Its first use of a module counts as work."""
+    _forget_peak()
+    start = time.monotonic()
+    start_cpu = time.process_time()
+    cause = ""
+    with (
+        open(log_file, "w", encoding="utf-8", buffering=1) as log,
+        redirect_stdout(log),
+        redirect_stderr(log),
+    ):
+        try:
+            import_module(f"spotfare.study.stages.{stage}").run(job)
+        except Exception as error:
+            if not isinstance(error, SpotfareError):
+                traceback.print_exc()
+            cause = str(error) or repr(error)
+            print(f"spotfare: {cause}")
+        print(
+            f"Worked for {time.monotonic() - start:.2f} s; process CPU time "
+            f"{time.process_time() - start_cpu:.2f} s, peak {_peak_megabytes():.0f} MB"
+        )
+    return cause
+
+
+def _forget_peak() -> None:
+    """Only Linux can. Elsewhere a log gives the worker's peak so far."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_megabytes() -> float:
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    with open("/proc/self/status") as status:  # here, getrusage would count the parent's memory
+        return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) * 1024e-6
+
+
+if __name__ == "__main__":
+    serve(Connection(int(sys.argv[1])))

@@ -1,0 +1,108 @@
+"""Processes that stay warm between jobs.
+
+Starting Python and numba costs more than most stages do, and a full study has some 1,450 of them.
+A worker runs one job at a time, so one that dies takes no other job with it; that is why this is
+no `ProcessPoolExecutor`, which would fail them all.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import weakref
+from collections import deque
+from contextlib import suppress
+from multiprocessing import Pipe
+
+import psutil
+
+from spotfare._errors import SpotfareError
+from spotfare.study.job import Job
+
+_MOST_IDLE_MEGABYTES = 400
+"""A worker with every module loaded holds about 300 MB. One that keeps more is replaced, since
+Snakemake counts the memory of running jobs only."""
+_AFTER_PATHS = ("sites", "strategy", "schedule", "simulation", "comparison")
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+"""A threaded BLAS would make the last digits depend on the number of cores."""
+
+
+class Workers:
+    """Starts a worker whenever none is idle. Snakemake limits how many jobs run at once."""
+
+    def __init__(self) -> None:
+        self._idle: deque[_Worker] = deque()
+        self._compiling: threading.Thread | None = None
+
+    def compile(self, beside_jobs: bool) -> None:
+        """Compile the kernels: all of them now, or those that come after the paths meanwhile."""
+
+        def work() -> None:
+            with suppress(SpotfareError):  # the job that needs them will fail too, and say why
+                self.run("kernels", Job({}, {}, {}, {"path_search": not beside_jobs}), os.devnull)
+
+        self._compiling = threading.Thread(target=work, daemon=True)
+        self._compiling.start()
+        if not beside_jobs:
+            self._compiling.join()
+
+    def run(self, stage: str, job: Job, log: str) -> None:
+        """Run a module of `spotfare.study.stages`. Safe to call from many threads."""
+        if self._compiling and stage in _AFTER_PATHS:
+            self._compiling.join()
+        worker = _Worker() if job.runs_own_code else self._take()
+        cause = worker.run(stage, job, log)
+        if cause or job.runs_own_code or worker.megabytes() > _MOST_IDLE_MEGABYTES:
+            worker.stop()
+        else:
+            self._idle.append(worker)
+        if cause:
+            raise SpotfareError(f"{cause} (see {log})")
+
+    def _take(self) -> "_Worker":
+        while True:
+            try:
+                worker = self._idle.pop()
+            except IndexError:
+                return _Worker()
+            if worker.is_alive():
+                return worker
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._orders, theirs = Pipe()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "spotfare.study.worker", str(theirs.fileno())],
+                stdin=subprocess.PIPE,
+                pass_fds=[theirs.fileno()],
+                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            )
+        self.stop = weakref.finalize(self, self._process.communicate)  # closes its input, and waits
+
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
+    def megabytes(self) -> float:
+        return float(psutil.Process(self._process.pid).memory_info().rss / 1e6)
+
+    def run(self, stage: str, job: Job, log: str) -> str:
+        """The cause of the job's failure, or an empty text."""
+        try:
+            self._orders.send((stage, job, log))
+            return str(self._orders.recv())
+        except (EOFError, ConnectionError):
+            cause = _how_it_ended(self._process.wait())
+            with open(log, "a", encoding="utf-8") as file:
+                print(f"spotfare: {cause}", file=file)
+            return cause
+
+
+def _how_it_ended(status: int) -> str:
+    if status >= 0:
+        return f"This job's worker exited with status {status}."
+    name = signal.Signals(-status).name
+    hint = " The machine may have run out of memory: try fewer cores." * (name == "SIGKILL")
+    return f"This job's worker was ended by {name}.{hint}"

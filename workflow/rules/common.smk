@@ -15,12 +15,13 @@ from spotfare.study.fingerprint import stage_digest
 from spotfare.study.home import workflow_home
 from spotfare.study.job import Job
 from spotfare.study.layout import BASE, Study
-from spotfare.study.workers import Workers
+from spotfare.study.workers import KERNELS_OF, Workers
 
 INSTANCE = "{root}/instances/{instance}"
 SITES = INSTANCE + "/{site_type}"
 CELL = SITES + "/n{teams}"
 IMPORTED = not workflow.modifier.is_main_snakefile()
+SEVERAL_CORES = (workflow.resource_settings.cores or 1) > 1  # one worker compiles as it goes
 
 
 def refuse(error):
@@ -34,12 +35,14 @@ def home():
     return checkout if (checkout / "resources").is_dir() else workflow_home()
 
 
+workers = Workers()
+if SEVERAL_CORES and workflow.is_main_process:  # while the network is checked
+    workers.compile("path_search")
 try:
     typed = as_typed(config, [] if IMPORTED else workflow.config_settings.configfiles or [])
     study = Study(home(), typed, Path(".snakemake/spotfare"), IMPORTED)
 except SpotfareError as error:
     refuse(error)
-workers = Workers()
 
 
 def jobs_run_here():
@@ -75,15 +78,17 @@ wildcard_constraints:
 
 
 onstart:
-    if not jobs_run_here():
-        workers.compile(beside_jobs=False)
-    elif workflow.cores > 1:  # a single worker compiles as it goes
-        workers.compile(beside_jobs=True)
+    on_nodes = not jobs_run_here()
+    for kernels in KERNELS_OF.values() if on_nodes or SEVERAL_CORES else ():
+        workers.compile(kernels)
+    for kernels in KERNELS_OF.values() if on_nodes else ():  # no node can wait for this process
+        workers.wait_for(kernels)
 
 
 def run_stage(input, output, params, wildcards, threads, log):
     """Every rule's body. The parameter `stage` names a module of spotfare.study.stages."""
-    job = Job(plain(input), plain(output), plain(wildcards), params.settings, threads)
+    ready = study.built.pop(wildcards.root, None) if params.stage == "network" else None
+    job = Job(plain(input), plain(output), plain(wildcards), params.settings, threads, ready)
     try:
         workers.run(params.stage, job, str(log[0]))
     except SpotfareError as error:

@@ -59,6 +59,8 @@ class Basemap:
         high = high + spare
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         ax.set_axis_off()
+        ax.xaxis.set_visible(False)  # or every layout would still measure their ticks
+        ax.yaxis.set_visible(False)
         bars = [m * 10.0**p for p in range(-2, 4) for m in (1, 2, 5)]
         km = max(bar for bar in bars if bar <= self._extent / 4)
         x, y = low + pad / 3

@@ -14,7 +14,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, PowerNorm
 
-from spotfare._arrays import Array, Floats
+from spotfare._arrays import Array, Floats, Lists
 from spotfare._io.arguments import whole
 from spotfare._io.words import count
 from spotfare.plotting import style
@@ -109,7 +109,7 @@ def plot_allocation(
 def name_stops(ax: Axes, base: Basemap, most: int, size: float = 8) -> Axes:
     """Call this last, as names are placed by the finished layout."""
     if figure := ax.get_figure(root=True):
-        figure.draw_without_rendering()
+        style.lay_out(figure)
     base.name_busiest(ax, whole("named_stops", most), size)
     return ax
 
@@ -131,13 +131,11 @@ def draw_strategy(ax: Axes, base: Basemap, sites: pd.DataFrame, probability: Flo
     colour = colours.to_rgba(100 * probability[used])
     weight = np.sqrt(probability[used] / (probability.max() or 1))
     circle = is_circle(sites)[used]
-    for edges, own, size, dotted in zip(
-        sites["edges"].iloc[used], colour, weight, circle, strict=True
-    ):
-        if dotted:
-            base.edges(ax, edges, colors="#777777", linewidths=1.1)
-        else:
-            base.edges(ax, edges, colors=[own], linewidths=1.2 + 3.5 * size)
+    within = Lists.of(sites["edges"].iloc[used[circle]])
+    base.edges(ax, np.unique(within.values), colors="#777777", linewidths=1.1)
+    drawn = Lists.of(sites["edges"].iloc[used[~circle]])
+    site = np.flatnonzero(~circle)[drawn.owners()]
+    base.edges(ax, drawn.values, colors=colour[site], linewidths=1.2 + 3.5 * weight[site])
     x, y = base.place(sites["lat"], sites["lon"])[used[circle]].T
     ax.scatter(x, y, 25 + 170 * weight[circle], colour[circle], edgecolors="black", zorder=4)
 

@@ -8,6 +8,7 @@ import matplotlib as mpl
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -46,6 +47,7 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     size = options.pop("size", (max(6.5, 4.8 * columns), 0.7 + 3.3 * rows))
     figure = Figure(size, layout="constrained")
+    FigureCanvasAgg(figure)  # or each measurement of a text would set up a renderer
     title(figure, heading)
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
@@ -112,7 +114,18 @@ def logarithmic(ax: Axes, floor: float = 0.1) -> None:
     ax.set_ylim(floor if ax.dataLim.y0 > floor else 0, max(1.3 * ax.dataLim.y1, 2 * floor))
 
 
+def lay_out(figure: Figure) -> None:
+    """Give every panel its final place, at a fraction of the cost of drawing it."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    for ax in figure.axes:
+        ax.apply_aspect()
+
+
 def save(figure: Figure, paths: Iterable[StrPath], dpi: int) -> None:
+    """All files get one layout. While it is left open, each would be drawn twice."""
+    lay_out(figure)
+    figure.set_layout_engine(None)
     for path in paths:
         with atomic(path) as scratch:
             undated = {"CreationDate": None} if scratch.suffix == ".pdf" else None

@@ -14,6 +14,8 @@ class Job:
     wildcards: Mapping[str, str]
     settings: Mapping[str, Any]
     threads: int = 1
+    ready: Any = None
+    """The result, if the checks before this very run had to work it out already."""
 
     @property
     def instance(self) -> int:

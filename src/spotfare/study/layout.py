@@ -57,6 +57,8 @@ class Study:
         self._configs = {root: s.model_dump(mode="json") for root, s in self.settings.items()}
         self._owner = cache(self._find_owner)
         self._content_digest = cache(content_digest)
+        self.built: dict[str, Any] = {}
+        """Per root, the network if it had to be built to be measured."""
         self._workloads = {root: self._measure(root) for root in self.settings}
 
     def inputs(self, root: str) -> dict[str, Path]:
@@ -159,7 +161,8 @@ class Study:
         except (OSError, ValueError):
             from spotfare.study.network import build_network
 
-            *_, facts = build_network(self.inputs(root), settings)
+            self.built[root] = build_network(self.inputs(root), settings)
+            facts = self.built[root][-1]
             with suppress(OSError):
                 write_json(cached, facts)
         k = self.settings[root].paths.k

@@ -5,6 +5,8 @@ written to the standard input: it ends when the workflow does, however that ends
 then exits at once, even in the middle of a job.
 """
 
+import ctypes
+import gc
 import os
 import resource
 import signal
@@ -17,17 +19,28 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+import psutil
+
 from spotfare._errors import SpotfareError
 from spotfare.study.job import Job
+
+_TIDY_ABOVE_BYTES = 420e6
+"""More than a worker holds after a cell of the paper's study. Tidying takes a tenth of a second."""
+_OBJECTS_PER_COLLECTION = 100_000
+"""Importing and compiling make millions. Python's own 700 would cost a tenth of their time."""
 
 
 def serve(orders: Connection) -> None:
     """Answer each order with the cause of its failure, or with an empty text."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C must also stop a compiled kernel
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     threading.Thread(target=_exit_with_the_workflow, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         while True:
-            orders.send(_work(*orders.recv()))
+            cause = _work(*orders.recv())
+            if psutil.Process().memory_info().rss > _TIDY_ABOVE_BYTES:
+                _give_memory_back()
+            orders.send(cause)
     os._exit(0)  # every output is closed by now, and tearing down numba takes 0.3 s
 
 
@@ -59,6 +72,14 @@ def _work(stage: str, job: Job, log_file: str) -> str:
             f"{time.process_time() - start_cpu:.2f} s, peak {_peak_megabytes():.0f} MB"
         )
     return cause
+
+
+def _give_memory_back() -> None:
+    gc.collect()
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
+    with suppress(AttributeError):  # only the GNU C library has it
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _forget_peak() -> None:

@@ -18,12 +18,21 @@ from multiprocessing import Pipe
 import psutil
 
 from spotfare._errors import SpotfareError
+from spotfare._kernels.cache import cache_folder
 from spotfare.study.job import Job
 
-_MOST_IDLE_MEGABYTES = 400
-"""A worker with every module loaded holds about 300 MB. One that keeps more is replaced, since
+_MOST_IDLE_MEGABYTES = 450
+"""A worker with every module loaded holds about 350 MB. One that keeps more is replaced, since
 Snakemake counts the memory of running jobs only."""
-_AFTER_PATHS = ("sites", "strategy", "schedule", "simulation", "comparison")
+KERNELS_OF = {
+    "paths": "path_search",
+    "sites": "strategies",
+    "strategy": "strategies",
+    "schedule": "schedules",
+    "simulation": "schedules",
+    "comparison": "schedules",
+}
+"""Per stage, the function of `study.warm` that it waits for."""
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 """A threaded BLAS would make the last digits depend on the number of cores."""
 
@@ -33,24 +42,31 @@ class Workers:
 
     def __init__(self) -> None:
         self._idle: deque[_Worker] = deque()
-        self._compiling: threading.Thread | None = None
+        self._compiling: dict[str, threading.Thread] = {}
 
-    def compile(self, beside_jobs: bool) -> None:
-        """Compile the kernels: all of them now, or those that come after the paths meanwhile."""
+    def compile(self, kernels: str) -> None:
+        """Start on a function of `study.warm`, unless that has been run with today's kernels."""
+        folder = cache_folder()
+        if folder is None or kernels in self._compiling or (folder / kernels).exists():
+            return
 
         def work() -> None:
-            with suppress(SpotfareError):  # the job that needs them will fail too, and say why
-                self.run("kernels", Job({}, {}, {}, {"path_search": not beside_jobs}), os.devnull)
+            if kernels == "schedules":  # a schedule needs a strategy
+                self.wait_for("strategies")
+            with suppress(SpotfareError, OSError):  # a job that needs them then fails, and says why
+                self.run("kernels", Job({}, {}, {}, {"kernels": kernels}), os.devnull)
+                (folder / kernels).touch()
 
-        self._compiling = threading.Thread(target=work, daemon=True)
-        self._compiling.start()
-        if not beside_jobs:
-            self._compiling.join()
+        self._compiling[kernels] = threading.Thread(target=work, daemon=True)
+        self._compiling[kernels].start()
+
+    def wait_for(self, kernels: str) -> None:
+        if kernels in self._compiling:
+            self._compiling[kernels].join()
 
     def run(self, stage: str, job: Job, log: str) -> None:
         """Run a module of `spotfare.study.stages`. Safe to call from many threads."""
-        if self._compiling and stage in _AFTER_PATHS:
-            self._compiling.join()
+        self.wait_for(KERNELS_OF.get(stage, ""))
         worker = _Worker() if job.runs_own_code else self._take()
         cause = worker.run(stage, job, log)
         if cause or job.runs_own_code or worker.megabytes() > _MOST_IDLE_MEGABYTES:

@@ -1,6 +1,5 @@
 """Patrols by team count."""
 
-
 import numpy as np
 
 from spotfare._arrays import Floats

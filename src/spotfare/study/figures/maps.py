@@ -84,8 +84,9 @@ def allocation_maps(cell: Cell, schedule: pd.DataFrame) -> Figure:
         shares = ", ".join(f"{share:.1f}%" for share in theirs.example.likeliest_pct)
         note += f" In the paper's example, with {count(theirs.fewest_teams, 'team')}: {shares}."
     style.footnote(figure, note)
+    style.lay_out(figure)
     for ax in axes:
-        maps.name_stops(ax, cell.base, min(cell.named_stops, 4), size=7)
+        cell.base.name_busiest(ax, min(cell.named_stops, 4), size=7)
     return figure
 
 

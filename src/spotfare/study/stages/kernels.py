@@ -1,8 +1,8 @@
-"""No rule's stage: what a worker compiles while others make the network and its paths."""
+"""No rule's stage: a worker compiles some kernels while others do the first jobs."""
 
+from spotfare.study import warm
 from spotfare.study.job import Job
-from spotfare.study.warm import warm
 
 
 def run(job: Job) -> None:
-    warm(**job.settings)
+    getattr(warm, job.settings["kernels"])()

@@ -7,7 +7,7 @@ from spotfare.study.network import build_network
 
 
 def run(job: Job) -> None:
-    graph, pairs, facts = build_network(job.input, job.settings)
+    graph, pairs, facts = job.ready or build_network(job.input, job.settings)
     print(*facts["warnings"], sep="\n")
     write_frame(job.output["stops"], graph.stops)
     write_frame(job.output["links"], graph.links)

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import reference
 import toys
-from spotfare.network.graph import WALK
+from spotfare.network import quickest
+from spotfare.network.graph import WALK, Times
 from spotfare.network.paths import Paths
 
 
@@ -37,6 +38,35 @@ def test_paths_equal_exhaustive_enumeration(seed, stops, lines, k, awkward, ties
     rng = np.random.default_rng(seed)
     network = toys.random_network(rng, stops, lines, awkward)
     check_against_enumeration(network, toys.random_times(rng, network, ties), k)
+
+
+@given(toys.seeds, st.integers(3, 5), st.integers(3, 7), st.booleans())
+def test_the_same_where_most_turns_need_not_be_tried(seed, stops, lines, awkward):
+    """As in plans, a wait depends on the next line alone, but for a few buses that run through."""
+    rng = np.random.default_rng(seed)
+    network = toys.random_network(rng, stops, lines, awkward)
+    times = toys.random_times(rng, network, ties=False)
+    usual = times.transfers.groupby(["stop", "to_line"])["minutes"].transform("first")
+    through = rng.random(len(usual)) < 0.1
+    transfers = times.transfers.assign(minutes=usual * np.where(through, 0.1, 1))
+    dwell = times.dwell.assign(minutes=rng.uniform(0, usual.max(), len(times.dwell)))
+    check_against_enumeration(network, Times(times.minutes, dwell.fillna(0), transfers), 3)
+
+
+def test_lists_that_share_origins_get_their_own_paths(monkeypatch):
+    monkeypatch.setattr(quickest, "_RUN", 3)
+    toy = toys.toy(3, stops=9, lines=5)
+    ends = np.array([toy.paths.origin, toy.paths.destination])
+    lists = [tuple(ends[:, ::2]), tuple(ends[:, :0]), tuple(ends[:, ::-1])]
+    together = quickest.quickest_paths_of_each(toy.network, toy.times, lists, 4, threads=2)
+    for (origin, destination), paths in zip(lists, together, strict=True):
+        assert len(paths.first) == len(origin) + 1
+        for pair, (low, high) in enumerate(pairwise(paths.first)):
+            one = slice(pair, pair + 1)
+            alone = quickest.quickest_paths(
+                toy.network, toy.times, origin[one], destination[one], 4
+            )
+            assert paths.minutes[low:high].tolist() == alone.minutes.tolist()
 
 
 def two_way(route, line):

@@ -1,7 +1,7 @@
 """A block's tree while it is built: a table with one row per node."""
 
 from spotfare._arrays import Array
-from spotfare._kernels.jit import inlined
+from spotfare._kernels.jit import inlined, int64
 
 PARENT = 0
 STEP = 1
@@ -25,7 +25,7 @@ def child(tree: Array, size: int, node: int, step: int) -> int:
         tree[found, FIRST_CHILD] = 0
         tree[found, NEXT_SIBLING] = tree[node, FIRST_CHILD]
         tree[node, FIRST_CHILD] = found
-    return found
+    return int64(found)
 
 
 @inlined

@@ -112,25 +112,35 @@ def compare_cell(site_type: str, teams: int, limit: float) -> dict[str, object]:
     return {"sites": site_type, "teams": teams, **seconds, "plain": plain, **values}
 
 
+def run_study(folder: Path, cores: int, method: str) -> float:
+    """Returns its CPU time, which includes that of Snakemake and of the workers."""
+    study = workflow(folder, cores, "--config", f"schedule={{method: {method}}}")
+    rules = jobs(folder).groupby("rule")
+    table = rules.agg(jobs=("cpu", "size"), cpu=("cpu", "sum"), megabytes=("megabytes", "max"))
+    solving = pd.read_csv(folder / "results/tables/summary.csv").groupby("site_type")
+    print(table, solving[["strategy_seconds", "schedule_seconds"]].sum(), sep="\n")
+    print(f"With {method}: {study}, {folder_gigabytes(folder / 'results'):.2f} GB of results;")
+    print(f"{1 - table['cpu'].sum() / study.cpu:.1%} of it outside the stages", flush=True)
+    return study.cpu
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="a new folder for the full study")
+    parser.add_argument("folder", type=Path, help="a new folder for two full studies")
     parser.add_argument("--cores", type=int, default=2, help="jobs that run side by side (2)")
     parser.add_argument("--limit", type=float, default=420, help="seconds per plain solve (420)")
+    parser.add_argument("--teams", type=int, nargs="+", default=[], help="plain solves besides 5")
     options = parser.parse_args()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     compile_kernels()
-    study = workflow(options.folder, options.cores)
-    rules = jobs(options.folder).groupby("rule")
-    print(rules.agg(jobs=("cpu", "size"), cpu=("cpu", "sum"), megabytes=("megabytes", "max")))
-    print(
-        f"The study: {study}, {folder_gigabytes(options.folder / 'results'):.2f} GB of results",
-        flush=True,
-    )
+    studies = {
+        method: run_study(options.folder / method, options.cores, method)
+        for method in ("column_generation", "decomposition")
+    }
     with ProcessPoolExecutor(options.cores, get_context("spawn"), max_tasks_per_child=1) as pool:
         waiting = [
             pool.submit(compare_cell, site_type, teams, options.limit)
-            for site_type, teams in product(("district", "edge"), (1, 5, 10))
+            for site_type, teams in product(("district", "edge"), sorted({5, *options.teams}))
         ]
         path_ratio = pool.submit(compare_paths).result()
         cells = pd.DataFrame(cell.result() for cell in waiting).set_index(["sites", "teams"])
@@ -142,7 +152,8 @@ def main() -> None:
             ratio = f"{'over ' * stopped}{gmean(group['plain'] / group[step]):,.0f}"
             teams = group.index.get_level_values("teams").tolist()
             print(f"A {step} for {site_type}s, n = {teams}: {ratio} times faster")
-    print(f"The study:  {study.cpu / cells['plain']['edge', 5]:.1f} plain solves")
+    for method, seconds in studies.items():
+        print(f"The study with {method}: {seconds / cells['plain']['edge', 5]:.1f} plain solves")
 
 
 if __name__ == "__main__":

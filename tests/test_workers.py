@@ -12,7 +12,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from studies import CELLS, Folder
+from studies import CELLS, ROOT, Folder
 
 WAITING = """
 import os, pathlib, time
@@ -88,9 +88,15 @@ def test_no_worker_outlives_the_run(stuck, ending):
 
 
 def test_jobs_without_warm_workers_give_the_same_results(tmp_path):
+    """In a workflow that imports the study, every job is a process of its own."""
     warm, cold = (Folder(tmp_path / name, teams=[2], site_types=["edge"]) for name in "ab")
     warm.run(*CELLS, "--cores=1")
-    cold.run(*CELLS, "--cores=2", "--workflow-profile=none")
+    cold.snakefile = cold.path / "Snakefile"
+    cold.snakefile.write_text(
+        f"module fares:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n    config: config\n"
+        "use rule * from fares\n"
+    )
+    cold.run(*CELLS, "--cores=2")
     assert cold.results() == warm.results()
 
 

@@ -5,22 +5,20 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from snakemake.exceptions import WorkflowError
-
 from spotfare._errors import SpotfareError
 from spotfare._io.settings import as_typed
 from spotfare._memory import machine_megabytes
 from spotfare.sites.catalogue import label
 from spotfare.study.fingerprint import stage_digest
 from spotfare.study.home import workflow_home
-from spotfare.study.job import Job
 from spotfare.study.layout import BASE, Study
-from spotfare.study.workers import KERNELS_OF, Workers
+from spotfare.study.workers import Workers
 
 INSTANCE = "{root}/instances/{instance}"
 SITES = INSTANCE + "/{site_type}"
 CELL = SITES + "/n{teams}"
 IMPORTED = not workflow.modifier.is_main_snakefile()
+HAS_WORKERS = workflow.is_main_process and not IMPORTED
 SEVERAL_CORES = (workflow.resource_settings.cores or 1) > 1  # one worker compiles as it goes
 
 
@@ -36,7 +34,7 @@ def home():
 
 
 workers = Workers()
-if SEVERAL_CORES and workflow.is_main_process:  # while the network is checked
+if SEVERAL_CORES and HAS_WORKERS:  # while the network is checked
     workers.compile("path_search")
 try:
     typed = as_typed(config, [] if IMPORTED else workflow.config_settings.configfiles or [])
@@ -75,32 +73,6 @@ wildcard_constraints:
     instance=r"0|[1-9]\d*",
     teams=r"0|[1-9]\d*",
     site_type="|".join(study.site_types),
-
-
-onstart:
-    on_nodes = not jobs_run_here()
-    for kernels in KERNELS_OF.values() if on_nodes or SEVERAL_CORES else ():
-        workers.compile(kernels)
-    for kernels in KERNELS_OF.values() if on_nodes else ():  # no node can wait for this process
-        workers.wait_for(kernels)
-
-
-def run_stage(input, output, params, wildcards, threads, log):
-    """Every rule's body. The parameter `stage` names a module of spotfare.study.stages."""
-    ready = study.built.pop(wildcards.root, None) if params.stage == "network" else None
-    job = Job(plain(input), plain(output), plain(wildcards), params.settings, threads, ready)
-    try:
-        workers.run(params.stage, job, str(log[0]))
-    except SpotfareError as error:
-        raise WorkflowError(f"spotfare: {error}") from None
-
-
-def plain(named):
-    """Without Snakemake's own classes, which a worker would have to import."""
-    return {
-        name: str(value) if isinstance(value, str) else list(map(str, value))
-        for name, value in named.items()
-    }
 
 
 def on_cluster(group):

@@ -1,5 +1,5 @@
-rule compare:
-    """Ways to place the teams of one cell, and how they hold up."""
+# Ways to place the teams of one cell, and how they hold up.
+use rule stage as compare with:
     input:
         **GAME,
         **NETWORK,
@@ -16,14 +16,12 @@ rule compare:
         **stage_resources("comparison"),
     params:
         **stage_params("comparison"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)
 
 
 COMPARED = list(study.cells(teams=study.base.comparison.teams))
 
 
-rule comparison_table:
+use rule stage as comparison_table with:
     input:
         comparisons=[study.file("comparison", "comparison.json", cell) for cell in COMPARED],
         stress=[study.file("comparison", "stress.json", cell) for cell in COMPARED],
@@ -38,8 +36,6 @@ rule comparison_table:
         **LIGHT,
     params:
         **stage_params("comparison_table", {"cells": COMPARED}),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)
 
 
 rule comparison:

@@ -43,7 +43,7 @@ ANY_FIGURE = FIGURES | {
 }
 
 
-rule figure:
+use rule stage as figure with:
     input:
         unpack(lambda w: ANY_FIGURE[w.figure][0]),
     output:
@@ -63,5 +63,3 @@ rule figure:
         **LIGHT,
     params:
         **stage_params("figure", lambda w: ANY_FIGURE[w.figure][1] | LOOK),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

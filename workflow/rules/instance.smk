@@ -1,5 +1,5 @@
-rule times:
-    """Random minutes per link, dwell and transfer."""
+# Random minutes per link, dwell and transfer.
+use rule stage as times with:
     input:
         **NETWORK,
     output:
@@ -14,12 +14,10 @@ rule times:
         **stage_resources("times"),
     params:
         **stage_params("times"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)
 
 
-rule demand:
-    """Passengers per type: random, unless a demand file gives them."""
+# Passengers per type: random, unless a demand file gives them.
+use rule stage as demand with:
     input:
         **PAIRS,
     output:
@@ -32,5 +30,3 @@ rule demand:
         **stage_resources("demand"),
     params:
         **stage_params("demand"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

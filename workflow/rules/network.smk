@@ -4,8 +4,8 @@ def network_inputs(wildcards):
     return {name: ancient(str(path)) for name, path in study.inputs(wildcards.root).items()}
 
 
-rule network:
-    """Stops, links and passenger types, from a GTFS feed or from tables."""
+# Stops, links and passenger types, from a GTFS feed or from tables.
+use rule stage as network with:
     input:
         unpack(network_inputs),
     output:
@@ -20,5 +20,3 @@ rule network:
         **LIGHT,
     params:
         **stage_params("network"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

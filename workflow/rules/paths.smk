@@ -1,5 +1,5 @@
-rule paths:
-    """The k quickest paths of every passenger type."""
+# The k quickest paths of every passenger type.
+use rule stage as paths with:
     input:
         **NETWORK,
         **TIMES,
@@ -15,5 +15,3 @@ rule paths:
         **stage_resources("paths"),
     params:
         **stage_params("paths"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

@@ -1,5 +1,5 @@
-rule html_report:
-    """One file that opens offline."""
+# One file that opens offline.
+use rule stage as html_report with:
     input:
         **SUMMARY,
         **DAILY,
@@ -16,5 +16,3 @@ rule html_report:
         **LIGHT,
     params:
         **stage_params("html_report", PUBLISHED | {"study": study.base.model_dump(mode="json")}),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

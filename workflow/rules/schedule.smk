@@ -1,5 +1,5 @@
-rule schedule:
-    """Algorithm 2, or another way from a strategy to daily allocations."""
+# Algorithm 2, or another way from a strategy to daily allocations.
+use rule stage as schedule with:
     input:
         **GAME,
         **made_by("strategy", strategy="strategy.parquet", figures="strategy.json"),
@@ -15,5 +15,3 @@ rule schedule:
         **stage_resources("schedule"),
     params:
         **stage_params("schedule"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

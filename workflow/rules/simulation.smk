@@ -1,5 +1,5 @@
-rule simulation:
-    """Monte Carlo draws of one allocation a day."""
+# Monte Carlo draws of one allocation a day.
+use rule stage as simulation with:
     input:
         **GAME,
         **made_by("schedule", schedule="schedule.parquet"),
@@ -14,5 +14,3 @@ rule simulation:
         **stage_resources("simulation"),
     params:
         **stage_params("simulation"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

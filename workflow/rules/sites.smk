@@ -1,5 +1,5 @@
-rule sites:
-    """The sites of one type, and those that each path meets."""
+# The sites of one type, and those that each path meets.
+use rule stage as sites with:
     input:
         **NETWORK,
         **TIMES,
@@ -17,5 +17,3 @@ rule sites:
         **stage_resources("sites"),
     params:
         **stage_params("sites"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

@@ -1,5 +1,5 @@
-rule strategy:
-    """The relaxation and Algorithm 1."""
+# The relaxation and Algorithm 1.
+use rule stage as strategy with:
     input:
         **GAME,
     output:
@@ -14,5 +14,3 @@ rule strategy:
         **stage_resources("strategy"),
     params:
         **stage_params("strategy"),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

@@ -6,6 +6,7 @@ min_version("9.0")
 
 
 include: "common.smk"
+include: "stage.smk"
 include: "network.smk"
 include: "instance.smk"
 include: "paths.smk"

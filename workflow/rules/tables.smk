@@ -18,8 +18,8 @@ if study.scenarios:
     TABLES["scenarios"] = (SCENARIOS, {"names": ["base", *study.scenarios.values()]})
 
 
-rule summary:
-    """One row per instance, site type and team count."""
+# One row per instance, site type and team count.
+use rule stage as summary with:
     input:
         strategies=lambda w: study.files("strategy", "strategy.json", w.root),
         schedules=lambda w: study.files("schedule", "schedule.json", w.root),
@@ -33,12 +33,10 @@ rule summary:
         **LIGHT,
     params:
         **stage_params("summary", lambda w: {"cells": list(study.cells(w.root))}),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)
 
 
-rule daily_evasion:
-    """Each cell's simulated evasion by day, averaged over its replications."""
+# Each cell's simulated evasion by day, averaged over its replications.
+use rule stage as daily_evasion with:
     input:
         simulations=lambda w: study.files("simulation", "simulation.parquet", w.root),
     output:
@@ -51,11 +49,9 @@ rule daily_evasion:
         **LIGHT,
     params:
         **stage_params("daily_evasion", lambda w: {"cells": list(study.cells(w.root))}),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)
 
 
-rule table:
+use rule stage as table with:
     input:
         unpack(lambda w: TABLES[w.table][0]),
     output:
@@ -76,5 +72,3 @@ rule table:
         **LIGHT,
     params:
         **stage_params("table", lambda w: TABLES[w.table][1]),
-    run:
-        run_stage(input, output, params, wildcards, threads, log)

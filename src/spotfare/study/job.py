@@ -17,6 +17,11 @@ class Job:
     ready: Any = None
     """The result, if the checks before this very run had to work it out already."""
 
+    @classmethod
+    def of_rule(cls, input: Any, output: Any, wildcards: Any, *others: Any) -> "Job":
+        """Without Snakemake's own classes, which a worker would have to import."""
+        return cls(_plain(input), _plain(output), _plain(wildcards), *others)
+
     @property
     def instance(self) -> int:
         return int(self.wildcards["instance"])
@@ -33,3 +38,10 @@ class Job:
     def runs_own_code(self) -> bool:
         """Whether it builds a site type of the user's, which may do anything to its process."""
         return bool(self.settings.get("sites", self.settings).get("runs_own_code"))
+
+
+def _plain(named: Any) -> dict[str, Any]:
+    return {
+        name: str(value) if isinstance(value, str) else list(map(str, value))
+        for name, value in named.items()
+    }

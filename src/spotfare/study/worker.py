@@ -18,12 +18,15 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any, NoReturn
 
 import psutil
 
 from spotfare._errors import SpotfareError
 from spotfare.study.job import Job
 
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+"""A threaded BLAS would make the last digits depend on the number of cores."""
 _TIDY_ABOVE_BYTES = 420e6
 """More than a worker holds after a cell of the paper's study. Tidying takes a tenth of a second."""
 _OBJECTS_PER_COLLECTION = 100_000
@@ -42,6 +45,17 @@ def serve(orders: Connection) -> None:
                 _give_memory_back()
             orders.send(cause)
     os._exit(0)  # every output is closed by now, and tearing down numba takes 0.3 s
+
+
+def work_and_exit(snakemake: Any) -> NoReturn:
+    """The one job of a `script` rule."""
+    os.environ.update(ONE_THREAD)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    files = (snakemake.input, snakemake.output, snakemake.wildcards)
+    job = Job.of_rule(*files, snakemake.params.settings, snakemake.threads)
+    if cause := _work(snakemake.params.stage, job, snakemake.log[0]):
+        print(f"spotfare: {cause} (see {snakemake.log[0]})", file=sys.stderr, flush=True)
+    os._exit(1 if cause else 0)
 
 
 def _exit_with_the_workflow() -> None:

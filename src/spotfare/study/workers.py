@@ -20,6 +20,7 @@ import psutil
 from spotfare._errors import SpotfareError
 from spotfare._kernels.cache import cache_folder
 from spotfare.study.job import Job
+from spotfare.study.worker import ONE_THREAD
 
 _MOST_IDLE_MEGABYTES = 450
 """A worker with every module loaded holds about 350 MB. One that keeps more is replaced, since
@@ -33,8 +34,6 @@ KERNELS_OF = {
     "comparison": "schedules",
 }
 """Per stage, the function of `study.warm` that it waits for."""
-_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-"""A threaded BLAS would make the last digits depend on the number of cores."""
 
 
 class Workers:
@@ -94,7 +93,7 @@ class _Worker:
                 [sys.executable, "-P", "-m", "spotfare.study.worker", str(theirs.fileno())],
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
-                env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
             )
         self.stop = weakref.finalize(self, self._process.communicate)  # closes its input, and waits
 

@@ -1,0 +1,78 @@
+"""This commit beside a released one, each from a fresh clone: a first run, plans, and memory."""
+
+import argparse
+import json
+import os
+import subprocess
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from instances import ROOT
+
+PLANS = {"porto-alegre": "2019-04-16", "kochi": "2021-11-15"}
+
+
+class Run(NamedTuple):
+    seconds: int
+    lines: int
+    largest_megabytes: int
+    together_megabytes: int
+    """The most that all its processes held at once, with shared pages counted in each."""
+
+
+def run(clone: Path, *command: str | Path) -> Run:
+    start = time.monotonic()
+    together = 0
+    with (clone / "said.txt").open("w") as said:
+        process = psutil.Popen(command, cwd=clone, stdout=said, stderr=subprocess.STDOUT)
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            together = max(together, sum(member.memory_info().rss for member in family))
+        time.sleep(0.2)
+    lines = (clone / "said.txt").read_text().splitlines()
+    if ended[1]:
+        raise SystemExit("\n".join(lines[-30:]))
+    largest = ended[2].ru_maxrss * 1024
+    return Run(round(time.monotonic() - start), len(lines), largest // 10**6, together // 10**6)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="a new folder for the clones")
+    parser.add_argument("feeds", type=Path, help="the folder of porto-alegre.zip and kochi.zip")
+    parser.add_argument("--release", default="fdf9bb8", help="its commit")
+    options = parser.parse_args()
+    clones = {name: options.folder.resolve() / name for name in (options.release, "HEAD")}
+    installing = []
+    for name, clone in clones.items():
+        subprocess.run(["git", "clone", "--quiet", ROOT, clone], check=True)
+        subprocess.run(["git", "checkout", "--quiet", name], cwd=clone, check=True)
+        installing.append(subprocess.Popen(["make", "--quiet", "install"], cwd=clone))
+    if sum(abs(process.wait()) for process in installing):
+        raise SystemExit("An installation failed.")
+
+    def compare(task: str, *command: str | Path) -> None:
+        then, now = (run(clone, *command) for clone in clones.values())
+        print(f"{task}\n  released: {then}\n  now:      {now}")
+        print("  ratios:  ", *(f"{a / b:.2f}" for a, b in zip(now, then, strict=True)), flush=True)
+
+    compare("make quick", "make", "quick")
+    plan = [".venv/bin/spotfare", "plan", "--teams=3", "--out=plan"]
+    plans = {
+        name: [*plan, options.feeds.resolve() / f"{name}.zip", f"--date={date}"]
+        for name, date in PLANS.items()
+    }
+    compare("A plan for Porto Alegre", *plans["porto-alegre"])
+    print(f"A plan for Kochi\n  now:      {run(clones['HEAD'], *plans['kochi'])}", flush=True)
+    large = options.folder.resolve() / "large.json"
+    large.write_text(json.dumps({"instances": [1], "teams": [5], "network": {"radius_km": 10}}))
+    compare("A study at 10 km", ".venv/bin/snakemake", "--cores=2", "--configfile", large)
+
+
+if __name__ == "__main__":
+    main()

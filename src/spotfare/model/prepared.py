@@ -1,6 +1,6 @@
 """What can be done with a game once its paths and sites are worked out.
 
-This module and those that it imports need no pandas, which would double a study's start-up times.
+This module and those that it imports need no pandas, which would double a cluster job's start-up.
 """
 
 import math

@@ -155,12 +155,12 @@ class Duties:
         goal = "the end of the shift" if way.rejoins == len(duty) else f"leg {way.rejoins + 1}"
         facts = {"rejoins_leg": way.rejoins + 1}
         if way.hop < 0:
-            return facts | {"fallback": f"Stay here for {goal}."}
+            return facts | {"fallback": f"Stay where you are, for {goal}."}
         bus = self.hops[way.hop]
         off = self.hops[way.last_hop]
         words = (
-            f"Take the {time_of_day(bus.departs)} {bus.line} ({bus.headsign}) to {off.to_name}, "
-            f"for {goal}."
+            f"At {time_of_day(bus.departs)} take line {bus.line} ({bus.headsign}) to "
+            f"{off.to_name}, for {goal}."
         )
         return facts | {
             "fallback": words,

@@ -30,9 +30,10 @@ def dates_with_buses(plan: Plan, dates: list[dt.date]) -> tuple[list[dt.date], s
         return dates, ""
     named = ", ".join(f"{date:%a %Y-%m-%d}" for date in others[:_DATES_NAMED])
     more = f" and {len(others) - _DATES_NAMED} more" * (len(others) > _DATES_NAMED)
+    span = f"{count(len(valid), 'date')} from {min(valid)} to {max(valid)}"
     message = (
         f"The plan's buses do not all run on {named}{more}. It holds for "
-        f"{count(len(valid), 'date')} from {min(valid)} to {max(valid)}. For another, make a plan "
+        f"{span if len(valid) > 1 else f'{min(valid)} alone'}. For another date, make a plan "
         f"with --date {others[0]}, from a feed that covers it."
     )
     if len(others) == len(dates):

@@ -3,6 +3,9 @@
 The coefficients leave room above the peaks of real jobs; docs/speed.md has both.
 """
 
+import ctypes
+import gc
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,3 +63,12 @@ def refuse_if_too_large(what: str, needed_mb: int, available_mb: int, mend: str)
             f"{what} would need about {needed_mb / 1000:,.1f} GB of memory, and "
             f"{available_mb / 1000:,.1f} GB are available. {mend}"
         )
+
+
+def give_memory_back() -> None:
+    """Allocators keep what was freed for later use, each for itself."""
+    gc.collect()
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
+    with suppress(AttributeError, OSError, TypeError):  # only the GNU C library has it
+        ctypes.CDLL(None).malloc_trim(0)

@@ -8,6 +8,7 @@ use rule stage as schedule with:
         figures=CELL + "/schedule.json",
     log:
         "{root}/logs/schedule/{instance}-{site_type}-n{teams}.log",
+    priority: 3
     group:
         on_cluster("cells")
     threads: stage_threads

@@ -7,6 +7,7 @@ use rule stage as simulation with:
         simulation=CELL + "/simulation.parquet",
     log:
         "{root}/logs/simulation/{instance}-{site_type}-n{teams}.log",
+    priority: 4
     group:
         on_cluster("cells")
     threads: stage_threads

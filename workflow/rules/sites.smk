@@ -10,6 +10,7 @@ use rule stage as sites with:
         quickest=SITES + "/quickest_rows.bin",
     log:
         "{root}/logs/sites/{instance}-{site_type}.log",
+    priority: 1
     group:
         on_cluster("prepare")
     threads: stage_threads

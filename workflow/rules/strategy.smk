@@ -7,6 +7,7 @@ use rule stage as strategy with:
         figures=CELL + "/strategy.json",
     log:
         "{root}/logs/strategy/{instance}-{site_type}-n{teams}.log",
+    priority: 2
     group:
         on_cluster("cells")
     threads: stage_threads

@@ -1,4 +1,5 @@
-# Every rule of the study, stage by stage.
+# Every rule of the study, stage by stage. Later stages have the higher priority. That keeps the list
+# of ready jobs short, and Snakemake looks at all their inputs before it starts one.
 
 from snakemake.utils import min_version
 

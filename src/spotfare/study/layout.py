@@ -13,7 +13,7 @@ from typing import Any
 from spotfare._errors import SpotfareError
 from spotfare._io.files import read_json, write_json
 from spotfare._io.settings import checked, read_yaml
-from spotfare._memory import Workload, refuse_if_too_large
+from spotfare._memory import Workload, give_memory_back, refuse_if_too_large
 from spotfare.sites.catalogue import label
 from spotfare.study.dependencies import BUILDS_ON, all_settings, own_settings
 from spotfare.study.fingerprint import content_digest, site_type_digest, stage_digest
@@ -163,6 +163,7 @@ class Study:
 
             self.built[root] = build_network(self.inputs(root), settings)
             facts = self.built[root][-1]
+            give_memory_back()
             with suppress(OSError):
                 write_json(cached, facts)
         k = self.settings[root].paths.k

@@ -5,7 +5,6 @@ written to the standard input: it ends when the workflow does, however that ends
 then exits at once, even in the middle of a job.
 """
 
-import ctypes
 import gc
 import os
 import resource
@@ -23,12 +22,13 @@ from typing import Any, NoReturn
 import psutil
 
 from spotfare._errors import SpotfareError
+from spotfare._memory import give_memory_back
 from spotfare.study.job import Job
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 """A threaded BLAS would make the last digits depend on the number of cores."""
-_TIDY_ABOVE_BYTES = 420e6
-"""More than a worker holds after a cell of the paper's study. Tidying takes a tenth of a second."""
+_TIDY_AFTER_BYTES = 100e6
+"""Of growth: more than a cell of the paper's study leaves, as tidying takes a tenth of a second."""
 _OBJECTS_PER_COLLECTION = 100_000
 """Importing and compiling make millions. Python's own 700 would cost a tenth of their time."""
 
@@ -38,11 +38,14 @@ def serve(orders: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C must also stop a compiled kernel
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     threading.Thread(target=_exit_with_the_workflow, daemon=True).start()
+    process = psutil.Process()
+    tidy_size = 0
     with suppress(EOFError, ConnectionError):
         while True:
             cause = _work(*orders.recv())
-            if psutil.Process().memory_info().rss > _TIDY_ABOVE_BYTES:
-                _give_memory_back()
+            if process.memory_info().rss > tidy_size + _TIDY_AFTER_BYTES:
+                give_memory_back()
+                tidy_size = process.memory_info().rss
             orders.send(cause)
     os._exit(0)  # every output is closed by now, and tearing down numba takes 0.3 s
 
@@ -86,14 +89,6 @@ def _work(stage: str, job: Job, log_file: str) -> str:
             f"{time.process_time() - start_cpu:.2f} s, peak {_peak_megabytes():.0f} MB"
         )
     return cause
-
-
-def _give_memory_back() -> None:
-    gc.collect()
-    if arrow := sys.modules.get("pyarrow"):
-        arrow.default_memory_pool().release_unused()
-    with suppress(AttributeError):  # only the GNU C library has it
-        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _forget_peak() -> None:

@@ -22,8 +22,8 @@ from spotfare._kernels.cache import cache_folder
 from spotfare.study.job import Job
 from spotfare.study.worker import ONE_THREAD
 
-_MOST_IDLE_MEGABYTES = 450
-"""A worker with every module loaded holds about 350 MB. One that keeps more is replaced, since
+_MOST_IDLE_MEGABYTES = 550
+"""A worker with every module loaded holds about 400 MB. One that keeps more is replaced, since
 Snakemake counts the memory of running jobs only."""
 KERNELS_OF = {
     "paths": "path_search",

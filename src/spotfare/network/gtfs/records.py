@@ -19,8 +19,8 @@ import pyarrow.compute as pc
 
 from spotfare._arrays import Array
 
-_BLOCK_CHARACTERS = 1 << 24
-"""Some 300,000 calls: large enough for bulk speed, and small beside the feed's own tables."""
+_BLOCK_CHARACTERS = 1 << 22
+"""Some 75,000 calls: large enough for bulk speed, and small beside the feed's own tables."""
 _MOST_LINES_PER_ROW = 30
 """A quoted description may hold line breaks. Further on, a closing quote belongs to another row."""
 _HABIT = 5

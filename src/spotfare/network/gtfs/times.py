@@ -21,6 +21,8 @@ _LONGEST_HOP = 6 * 3600
 
 def mend(table: Table, repeats: Array) -> None:
     """Afterwards a call has both times or neither. A trip that runs backwards gets a fault."""
+    if _are_in_order(table):
+        return
     trip = np.repeat(table["trip"].to_numpy(), 2)
     times = pd.Series(table.rows[["arrives", "departs"]].to_numpy().ravel())
 
@@ -51,6 +53,15 @@ def mend(table: Table, repeats: Array) -> None:
     table.spoil(by_call(step > DAY / 2), "the time is over 12 hours after the one before it.")
     times += DAY * wraps.groupby(trip).cumsum()
     table.rows[["arrives", "departs"]] = times.to_numpy().reshape(-1, 2)
+
+
+def _are_in_order(table: Table) -> bool:
+    """Most feeds' times are, and seeing that takes a fraction of the memory of mending them."""
+    arrives = table["arrives"].to_numpy()
+    departs = table["departs"].to_numpy()
+    within_trip = np.diff(table["trip"].to_numpy()) == 0
+    steps = (departs - arrives, (arrives[1:] - departs[:-1])[within_trip])
+    return bool((arrives > 0).all() and all(((s >= 0) & (s <= DAY / 2)).all() for s in steps))
 
 
 def interpolate(table: Table, places: pd.DataFrame) -> None:

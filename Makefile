@@ -12,7 +12,7 @@ quick: install
 
 test: install-dev
 	$(BIN)/python -m spotfare.study.warm
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: install-dev
 	$(BIN)/ruff check .

@@ -26,6 +26,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The files that run Snakemake go first, so that no core waits for them at the end."""
+    items.sort(key=lambda item: "Folder" not in vars(item.module))
+
+
 @pytest.fixture(scope="session")
 def town(tmp_path_factory):
     return feeds.write(tmp_path_factory.mktemp("town") / "town.zip", feeds.town())

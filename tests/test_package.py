@@ -126,7 +126,8 @@ def test_a_cells_job_imports_neither_pandas_nor_a_solver_it_does_not_use():
 
 def branches_on_site_types(code):
     """The lines on which a built-in site type's name or class is compared with something."""
-    names = {*BUILT_IN, *(address.partition(":")[2] for address in BUILT_IN.values())}
+    classes = {address.partition(":")[2] for address in BUILT_IN.values()}
+    spelt = {*map(repr, BUILT_IN), *classes}
     for node in ast.walk(ast.parse(code)):
         compared = []
         if isinstance(node, ast.Compare):
@@ -138,13 +139,14 @@ def branches_on_site_types(code):
         ):
             compared = [getattr(node.func, "value", None), *node.args]
         items = [item for side in compared for item in getattr(side, "elts", [side])]
-        if any(getattr(item, "id", getattr(item, "value", None)) in names for item in items):
+        if any(ast.unparse(item).rpartition(".")[2] in spelt for item in items if item):
             yield node.lineno
 
 
 def test_only_the_sites_package_knows_site_types_apart():
     caught = "a == 'edge'\nb in ('x', 'district')\nisinstance(c, Stations)\nd['edge'] >= 0"
-    assert sorted(branches_on_site_types(caught)) == [1, 2, 3]
+    caught += "\nstation == 1\ntype(e) is spotfare.Edges"
+    assert sorted(branches_on_site_types(caught)) == [1, 2, 3, 6]
     for file in SOURCE.rglob("*.py"):
         if not file.is_relative_to(SOURCE / "sites"):
             assert not list(branches_on_site_types(file.read_text())), file

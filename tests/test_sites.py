@@ -93,6 +93,40 @@ def test_risks_equal_the_product_over_every_path(site_type, seed, awkward):
     assert game.on(toy.model.quickest).risk(probability) == pytest.approx(quickest)
 
 
+def spelt_out(rows):
+    """Per type, its rows as sorted lists of sites."""
+    spelt = [[] for _ in range(rows.types)]
+    for part in rows.parts:
+        for block, base in enumerate(part.block_nodes[:-1]):
+            for t in range(*part.block_types[block : block + 2]):
+                for node in part.row_node[part.type_rows[t] : part.type_rows[t + 1]]:
+                    sites = []
+                    at = node
+                    while at:
+                        step = part.step[base + at]
+                        sites += part.step_sites[slice(*part.step_start[step : step + 2])].tolist()
+                        at = part.parent[base + at]
+                    spelt[part.types[t]].append(sorted(sites))
+    return [sorted(of_type) for of_type in spelt]
+
+
+@given(toys.seeds, toys.site_types, st.integers(0, 8))
+def test_types_are_pooled_exactly_when_their_rows_are_the_same(seed, site_type, in_use):
+    rng = np.random.default_rng(seed)
+    game = toys.toy(seed, site_type, lines=4).game
+    game = game.only(rng.permutation(game.rows.sites)[:in_use])
+    spelt = spelt_out(game.rows)
+    first = [spelt.index(rows) for rows in spelt]
+    assert game.rows.first_alike().tolist() == first
+    pooled = game.pooled()
+    assert spelt_out(pooled.rows) == [spelt[t] if f == t else [] for t, f in enumerate(first)]
+    point = rng.random(game.rows.sites) / 2
+    for ours, plain in zip(pooled.cut(point, 0.2), game.cut(point, 0.2), strict=True):
+        assert ours == pytest.approx(plain)
+    evasion = [g.evasion_pct(g.risk(point)) for g in (game, pooled)]
+    assert evasion[0] == pytest.approx(evasion[1])
+
+
 def test_long_chains_keep_their_sums_when_numbered_by_depth():
     rng = np.random.default_rng(1)
     blocks, nodes, sites = 50, 3000, 40

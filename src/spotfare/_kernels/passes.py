@@ -19,7 +19,7 @@ def step_sums(part: Part, values: Floats) -> Floats:
 
 
 @inlined
-def sum_down(part: Part, block: int, steps: Floats, sums: Floats) -> None:
+def sum_down(part: Part, block: int, steps: Array, sums: Array) -> None:
     """Give each node of a block the sum of the steps from the root to it."""
     first = part.block_nodes[block]
     last = part.block_nodes[block + 1]

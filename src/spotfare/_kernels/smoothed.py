@@ -79,7 +79,7 @@ def shortfalls(
 
 @kernel
 def curvature(part: Part, values: Floats, weight: Floats, smoothing: float) -> Floats:
-    """The Hessian of the smoothed shortfall in the sites' values.
+    """A matrix that, with its transpose added, is the smoothed shortfall's Hessian in the values.
 
     With a_i the sites of a type's m active options, the type adds
 
@@ -91,7 +91,7 @@ def curvature(part: Part, values: Floats, weight: Floats, smoothing: float) -> F
     steps = step_sums(part, values)
     sums = np.zeros(widest_block(part))
     vector = np.zeros(len(values))
-    support = np.empty(len(values), np.int64)
+    support = np.empty(len(values), np.uint32)
     listed = np.zeros(len(values), np.bool_)
     row_node = part.row_node
     for block in range(len(part.block_nodes) - 1):
@@ -160,12 +160,21 @@ def _add_difference(
 def _flush_outer(
     matrix: Floats, factor: float, vector: Floats, support: Array, listed: Array, size: int
 ) -> None:
-    """Add a multiple of a sparse vector's outer product to a matrix, and clear the vector."""
-    for i in range(size):
-        entry = factor * vector[support[i]]
-        if entry:
-            for j in range(size):
-                matrix[support[i], support[j]] += entry * vector[support[j]]
-    for i in range(size):
-        vector[support[i]] = 0.0
-        listed[support[i]] = False
+    """Add a multiple of a sparse vector's outer product, and clear the vector.
+
+    Only half is added: the matrix plus its transpose gives the whole.
+    """
+    kept = 0
+    for i in range(size):  # sites that two options share have cancelled
+        site = support[i]
+        listed[site] = False
+        support[kept] = site
+        kept += vector[site] != 0.0
+    for i in range(kept):
+        site = support[i]
+        entry = factor * vector[site]
+        matrix[site, site] += 0.5 * entry * vector[site]
+        vector[site] = 0.0
+        for j in range(i + 1, kept):
+            other = support[np.uint64(j)]
+            matrix[site, other] += entry * vector[other]

@@ -83,6 +83,20 @@ class CoreGame:
         """The game in which only these sites exist, numbered anew in the order given."""
         return replace(self, rows=self.rows.only(sites), exposure=self.exposure[sites])
 
+    def pooled(self) -> "CoreGame":
+        """The same totals from fewer rows: of types with the same rows, the first stands for all.
+
+        The fewer the sites, the more types are alike. On the study's sites in use, at least half.
+        """
+        types = self.rows.types
+        first = self.rows.first_alike()
+        return replace(
+            self,
+            rows=self.rows.of_types(first == np.arange(types)),
+            passengers=np.bincount(first, self.passengers, types).astype(float),
+            opportunists=np.bincount(first, self.opportunists, types).astype(float),
+        )
+
     def near_binding(self, values: Floats, margin: float, cap: float = 1.0) -> "CoreGame":
         """Only the rows whose sum is within a margin of binding. Every cut of theirs is valid."""
         ceilings = np.minimum(self.rows.least(values), cap) + margin
@@ -114,7 +128,8 @@ class CoreGame:
         values = self.deterrence * probability
         weight = self.weight
         parts = self.rows.each(lambda part: smoothed.curvature(part, values, weight, smoothing))
-        return np.asarray(sum(parts) * np.outer(self.deterrence, self.deterrence))
+        half = np.asarray(sum(parts))
+        return np.asarray((half + half.T) * np.outer(self.deterrence, self.deterrence))
 
     def relaxed(self, probability: Floats) -> float:
         """The exact part of `cut`, by a separate and simpler pass."""

@@ -37,7 +37,7 @@ def generate_columns(
     goal = bound * (1 - tolerance) - ROUNDING_GAP
     if not len(in_use) or goal <= 0:
         return Mixture.idle()
-    history = list(rounds(game.only(in_use), teams, goal))
+    history = list(rounds(game.only(in_use).pooled(), teams, goal))
     generated = [in_use[past.entering] for past in history[:-1]]
     return Mixture(Lists.of([np.empty(0, int), *generated]), history[-1].shares)
 

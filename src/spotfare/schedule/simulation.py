@@ -26,7 +26,7 @@ def simulate(game: CoreGame, mixture: Mixture, runs: Iterable[Array]) -> Floats:
     """Evasion after each day (columns) of each run of drawn allocations (rows)."""
     staffed = mixture.staffed(game.rows.sites)
     in_use = np.flatnonzero(staffed.any(axis=0))
-    game = game.only(in_use)
+    game = game.only(in_use).pooled()
     staffed = staffed[:, in_use]
     seen = (np.cumsum(staffed[run], axis=0) / np.arange(1, len(run) + 1)[:, None] for run in runs)
     return np.array([evasion_pct_at(game, frequencies) for frequencies in seen])

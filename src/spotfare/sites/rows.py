@@ -9,7 +9,7 @@ import numpy as np
 
 from spotfare._arrays import Array, Floats, Lists, in_threads
 from spotfare._io.files import StrPath, atomic
-from spotfare._kernels import passes, prune
+from spotfare._kernels import digest, passes, prune
 from spotfare._kernels.part import Part
 
 _T = TypeVar("_T")
@@ -51,6 +51,36 @@ class Rows:
         number[sites] = np.arange(len(sites))
         parts = self.each(lambda part: _renumbered(part, number))
         return replace(self, parts=tuple(parts), sites=len(sites))
+
+    def first_alike(self) -> Array:
+        """Per type, the first type that has the same rows, in whatever order.
+
+        Types are compared by two independent digests of 64 bits. Among a whole city's types, the
+        chance that any two are confused is below 1e-20.
+        """
+        random = np.random.default_rng(0)
+        one, other = map(self._digests, random.integers(2**64, size=(2, self.sites), dtype="u8"))
+        _, first, kind = np.unique(one, return_index=True, return_inverse=True)
+        return np.where(other[first[kind]] == other, first[kind], np.arange(self.types))
+
+    def of_types(self, kept: Array) -> "Rows":
+        """Only the rows of the types that are marked."""
+
+        def thin(part: Part) -> Part:
+            keep = np.repeat(kept[part.types], np.diff(part.type_rows))
+            return prune.pruned(part, keep, np.arange(len(part.step_start)))
+
+        return replace(self, parts=tuple(self.each(thin)))
+
+    def _digests(self, site_keys: Array) -> Array:
+        out = np.zeros(self.types, np.uint64)
+
+        def fill(part: Part) -> None:
+            running = np.cumsum(np.append(np.uint64(0), site_keys[part.step_sites]))
+            digest.of_types(part, np.diff(running[part.step_start]), out)
+
+        self.each(fill)
+        return out
 
     def write(self, path: StrPath) -> None:
         with atomic(path) as scratch, scratch.open("wb") as file:

@@ -8,9 +8,12 @@ from hypothesis import strategies as st
 
 import reference
 import toys
+from spotfare._kernels.moves import scratch_for
+from spotfare._kernels.search import from_origin
 from spotfare.network import quickest
 from spotfare.network.graph import WALK, Times
 from spotfare.network.paths import Paths
+from spotfare.network.turns import allowed_moves
 
 
 def check_against_enumeration(network, times, k):
@@ -51,6 +54,35 @@ def test_the_same_where_most_turns_need_not_be_tried(seed, stops, lines, awkward
     transfers = times.transfers.assign(minutes=usual * np.where(through, 0.1, 1))
     dwell = times.dwell.assign(minutes=rng.uniform(0, usual.max(), len(times.dwell)))
     check_against_enumeration(network, Times(times.minutes, dwell.fillna(0), transfers), 3)
+
+
+@pytest.mark.parametrize("seed", [*range(8), 56, 122])  # the last two need watched stops
+def test_detours_are_the_same_if_no_transfer_is_skipped(seed):
+    """With three lines to a street there are too many paths to list them all."""
+    rng = np.random.default_rng(seed)
+    streets = toys.random_network(rng, 12, 8, awkward=True).bus_links
+    links = [
+        (a, b, f"{line}-{twin}", 1, *(rng.random(2) > 0.15))
+        for a, b, line in streets[["from_stop", "to_stop", "line"]].to_numpy().tolist()
+        for twin in range(3)
+    ]
+    network = toys.network_of(links)
+    times = toys.random_times(rng, network)
+    usual = times.transfers.groupby(["stop", "to_line"])["minutes"].transform("first")
+    transfers = times.transfers.assign(
+        minutes=usual * rng.choice([0.1, 1], len(usual), p=[0.1, 0.9])
+    )
+    times = Times(times.minutes, times.dwell, transfers.sample(frac=0.9, random_state=seed))
+    moves, fans = allowed_moves(network, times)
+    assert np.isfinite(moves.covering_wait).any()
+    plain = moves._replace(covering_wait=np.full(len(network.links), np.inf))
+    stops = np.arange(len(network.stops), dtype=np.int32)
+    for origin in stops.tolist():
+        ours, expected = (
+            from_origin(m, scratch_for(m, fans, origin), origin, stops[stops != origin], 200)[1]
+            for m in (moves, plain)
+        )
+        assert ours.tolist() == pytest.approx(expected.tolist())
 
 
 def test_lists_that_share_origins_get_their_own_paths(monkeypatch):

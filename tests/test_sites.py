@@ -9,7 +9,6 @@ from scipy.stats import hypergeom
 import reference
 import spotfare as sf
 import toys
-from spotfare._kernels.part import Part
 from spotfare.sites.define import define_sites, exposure
 from spotfare.sites.meet import meet
 from spotfare.sites.rows import Rows
@@ -125,29 +124,6 @@ def test_types_are_pooled_exactly_when_their_rows_are_the_same(seed, site_type, 
         assert ours == pytest.approx(plain)
     evasion = [g.evasion_pct(g.risk(point)) for g in (game, pooled)]
     assert evasion[0] == pytest.approx(evasion[1])
-
-
-def test_long_chains_keep_their_sums_when_numbered_by_depth():
-    rng = np.random.default_rng(1)
-    blocks, nodes, sites = 50, 3000, 40
-    parent = np.maximum(np.arange(nodes) - rng.choice([1, 9], (blocks, nodes), p=[0.9, 0.1]), 0)
-    step = rng.integers(sites, size=parent.shape)
-    row_node = rng.integers(nodes, size=(blocks, 20, 3))
-    types = np.arange(blocks * 20 + 1)
-    starts = np.arange(blocks + 1)
-    arrays = (np.arange(sites + 1), np.arange(sites), starts * nodes, starts * 20, parent, step)
-    arrays += (types[:-1], types * 3, row_node)
-    rows = Rows((Part(*(a.ravel().astype(np.uint32) for a in arrays)),), len(types) - 1, sites)
-    values = rng.random(sites)
-    sums = np.zeros(parent.shape)
-    for node in range(1, nodes):
-        sums[:, node] = sums[np.arange(blocks), parent[:, node]] + values[step[:, node]]
-    least = sums[np.arange(blocks)[:, None, None], row_node].min(axis=2).ravel()
-    pruned = rows.within(values, np.full(len(least), np.inf))
-    assert pruned.least(values).tolist() == least.tolist()
-    assert (
-        np.diff(pruned.parts[0].parent[: pruned.parts[0].block_nodes[1]].astype(int)) >= 0
-    ).all()
 
 
 def test_parts_threads_and_files_change_nothing(monkeypatch, tmp_path):

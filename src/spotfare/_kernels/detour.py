@@ -63,6 +63,7 @@ def _a_star(
     reach = work.reach
     newest = work.newest
     queued = work.queued
+    covered = work.covered
     touched = [0 for _ in range(0)]  # arcs whose links must be cleared afterwards
     labels = [(0, 0, 0, 0, 0.0) for _ in range(0)]
     heap = [(minutes[arc] + reach[before[arc]], int64(arc), -1, 0)]
@@ -89,7 +90,15 @@ def _a_star(
             length = _trace(labels, label, work)
             bound = spent
             break
-        for move in range(moves.before_start[link], moves.before_start[link + 1]):
+
+        # If another line between the same two stops was quicker, it has tried every transfer.
+        bundle = moves.bundle[link]
+        only_stays = covered[bundle] < spent + moves.least_transfer[link]
+        if not visited:
+            covered[bundle] = min(covered[bundle], spent + moves.covering_wait[link])
+        starts = moves.stay_start if only_stays else moves.before_start
+        for i in range(starts[link], starts[link + 1]):
+            move = int64(moves.stays[i]) if only_stays else i
             earlier = before[move]
             estimate = spent + minutes[move] + reach[earlier]
             if estimate >= queued[earlier]:
@@ -106,6 +115,7 @@ def _a_star(
     for move in touched:
         newest[before[move]] = -1
         queued[before[move]] = np.inf
+        covered[moves.bundle[before[move]]] = np.inf
     return length, bound
 
 

@@ -28,6 +28,16 @@ class Moves(NamedTuple):
     """Per arc, the earlier link."""
     before_minutes: Floats
     """Per arc, the earlier link's minutes plus the dwell or transfer after it."""
+    bundle: Array
+    """Per link, as are the next three. `Fans` says what a bundle is."""
+    least_transfer: Floats
+    """The shortest transfer onto it."""
+    covering_wait: Floats
+    """Within this wait it can be boarded from every link that has a transfer onto its bundle."""
+    stay_start: Array
+    """Where it starts in `stays`."""
+    stays: Array
+    """The arcs that stay on one line."""
 
 
 class Fans(NamedTuple):
@@ -40,9 +50,8 @@ class Fans(NamedTuple):
     """
 
     minutes: Floats
-    """Per link, as are the next three."""
+    """Per link, as are the next two."""
     boards: Array
-    own_bundle: Array
     first_fan: Array
     bundle: Array
     """Per fan, as are the next three."""
@@ -78,6 +87,8 @@ class Scratch(NamedTuple):
     """Per link, its newest settled A* label, or -1."""
     queued: Floats
     """Per link, the least estimate in A*'s queue of a way that has visited no watched stop."""
+    covered: Floats
+    """Per bundle, the least minutes plus covering wait of such a way that A* has settled."""
     arcs: Array
     """The prefix under construction, from its last arc back to the origin."""
 
@@ -94,14 +105,17 @@ def scratch_for(moves: Moves, fans: Fans, origin: int) -> Scratch:
         watched=np.zeros(stops, np.int64),
         newest=np.full(links, -1, np.int64),
         queued=np.full(links, np.inf),
+        covered=np.full(len(fans.bundle_from), np.inf),
         arcs=np.empty(8 * (links + stops), np.int32),  # A* may repeat links until it watches a stop
     )
-    _explore(fans, origin, work.reach, work.tree, work.dominator)
+    _explore(fans, moves.bundle, origin, work.reach, work.tree, work.dominator)
     return work
 
 
 @kernel
-def _explore(fans: Fans, origin: int, reach: Floats, tree: Array, dominator: Array) -> None:
+def _explore(
+    fans: Fans, own_bundle: Array, origin: int, reach: Floats, tree: Array, dominator: Array
+) -> None:
     """Dijkstra's algorithm; and then the dominators, among the bundles that it has reached."""
     bundles = len(fans.bundle_from)
     covered_at = np.empty(bundles)
@@ -114,7 +128,7 @@ def _explore(fans: Fans, origin: int, reach: Floats, tree: Array, dominator: Arr
     keys = np.empty(len(reach))
     size = 0
     for link in range(len(reach)):
-        if fans.bundle_from[fans.own_bundle[link]] == origin and fans.boards[link]:
+        if fans.bundle_from[own_bundle[link]] == origin and fans.boards[link]:
             reach[link] = keys[size] = 0.0
             items[size] = link
             place[link] = size
@@ -126,9 +140,9 @@ def _explore(fans: Fans, origin: int, reach: Floats, tree: Array, dominator: Arr
         link = items[0]
         size -= 1
         heap.drop_first(items, keys, place, size)
-        if not is_reached[fans.own_bundle[link]]:
-            is_reached[fans.own_bundle[link]] = True
-            reached[count] = fans.own_bundle[link]
+        if not is_reached[own_bundle[link]]:
+            is_reached[own_bundle[link]] = True
+            reached[count] = own_bundle[link]
             count += 1
         entered = reach[link]
         arrived = entered + fans.minutes[link]

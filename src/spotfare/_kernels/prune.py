@@ -8,11 +8,6 @@ from spotfare._kernels.jit import helper, inlined, int64, kernel
 from spotfare._kernels.part import Part
 from spotfare._kernels.passes import widest_block
 
-_CHAINED = 3
-_FEW_NODES = 100_000
-"""With more nodes per row, and this many besides, trees are mostly long chains, as for a sample of
-a city's pairs. Numbering them by depth then takes a third off a pass. Elsewhere it does not."""
-
 
 @kernel
 def pruned(part: Part, keep_row: Array, step_map: Array) -> Part:
@@ -32,16 +27,10 @@ def pruned(part: Part, keep_row: Array, step_map: Array) -> Part:
     new_node = np.zeros(widest, np.int64)
     kept = np.empty_like(part.row_node)
     counts = np.zeros(len(part.types), np.int64)
-    by_depth = len(part.parent) > _CHAINED * len(part.row_node) + _FEW_NODES
     rows = filled = 0
     for block in range(len(part.block_nodes) - 1):
         size = _regrow(part, block, keep_row, step_map, tree, new_node)
-        if by_depth:
-            trees.move_out_by_depth(tree, size, parents, steps, int64(block_nodes[block]))
-            for node in range(part.block_nodes[block + 1] - part.block_nodes[block]):
-                new_node[node] = tree[new_node[node], trees.PLACE]
-        else:
-            trees.move_out(tree, size, parents, steps, int64(block_nodes[block]))
+        trees.move_out(tree, size, parents, steps, int64(block_nodes[block]))
         most = _distinct_rows(part, block, keep_row, new_node, kept, counts)
         for count in range(1, most + 1):
             for t in range(part.block_types[block], part.block_types[block + 1]):

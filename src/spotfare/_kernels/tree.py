@@ -7,9 +7,7 @@ PARENT = 0
 STEP = 1
 FIRST_CHILD = 2
 NEXT_SIBLING = 3
-PLACE = 4
-QUEUED = 5
-COLUMNS = 6
+COLUMNS = 4
 
 
 @inlined
@@ -34,24 +32,4 @@ def move_out(tree: Array, size: int, parents: Array, steps: Array, start: int) -
     for node in range(size):
         parents[start + node] = tree[node, PARENT]
         steps[start + node] = tree[node, STEP]
-    tree[0, FIRST_CHILD] = 0
-
-
-@inlined
-def move_out_by_depth(tree: Array, size: int, parents: Array, steps: Array, start: int) -> None:
-    """`move_out`, with the nodes numbered anew. Each one's number is left in the column PLACE.
-
-    In a pass, a node then seldom follows its parent, whose sum the CPU would have to wait for.
-    """
-    queued = 1
-    for place in range(size):
-        node = tree[place, QUEUED]
-        tree[node, PLACE] = place
-        parents[start + place] = tree[tree[node, PARENT], PLACE]
-        steps[start + place] = tree[node, STEP]
-        below = tree[node, FIRST_CHILD]
-        while below:
-            tree[queued, QUEUED] = below
-            queued += 1
-            below = tree[below, NEXT_SIBLING]
     tree[0, FIRST_CHILD] = 0

@@ -20,22 +20,42 @@ class _Turns(NamedTuple):
     """Whether both links are of one line."""
 
 
+class _Fanned(NamedTuple):
+    """The turns, grouped by their earlier link and their later link's bundle."""
+
+    bundle: Array
+    """Per link."""
+    bundles: pd.DataFrame
+    fan: Array
+    """Per turn."""
+    fan_earlier: Array
+    fan_bundle: Array
+
+
 def allowed_moves(graph: Graph, times: Times) -> tuple[Moves, Fans]:
     links = graph.links
     stops = len(graph.stops)
     minutes = times.minutes["minutes"].to_numpy(float, copy=True)
     turns = _turns(graph, times)
+    fanned = _fanned(links, turns)
     last = links.loc[links["alights"]].sort_values("to_stop", kind="stable")
     earlier = np.append(turns.earlier, last["link"]).astype(np.int32)
     later = np.append(turns.later, len(links) + last["to_stop"])
+    least_transfer = np.full(len(links), np.inf)
+    np.minimum.at(least_transfer, turns.later[~turns.stays], turns.wait[~turns.stays])
     moves = Moves(
         from_stop=np.append(links["from_stop"], np.arange(stops)).astype(np.int32),
         walks=links["edge"].to_numpy() < 0,
         before_start=offsets(np.bincount(later, minlength=len(links) + stops)),
         before=earlier,
         before_minutes=np.append(turns.wait, np.zeros(len(last))) + minutes[earlier],
+        bundle=fanned.bundle,
+        least_transfer=least_transfer,
+        covering_wait=_covering_wait(turns, fanned),
+        stay_start=offsets(np.bincount(turns.later[turns.stays], minlength=len(links))),
+        stays=np.flatnonzero(turns.stays).astype(np.int32),
     )
-    return moves, _fans(links, minutes, turns, moves)
+    return moves, _fans(links, minutes, turns, fanned, moves)
 
 
 def _turns(graph: Graph, times: Times) -> _Turns:
@@ -65,38 +85,48 @@ def _turns(graph: Graph, times: Times) -> _Turns:
     return _Turns(earlier[possible], later[possible], wait, stays[possible])
 
 
-def _fans(links: pd.DataFrame, minutes: Floats, turns: _Turns, moves: Moves) -> Fans:
-    bundled = links.assign(walk=moves.walks).groupby(["from_stop", "to_stop", "walk"])
+def _fanned(links: pd.DataFrame, turns: _Turns) -> _Fanned:
+    bundled = links.assign(walk=links["edge"] < 0).groupby(["from_stop", "to_stop", "walk"])
     bundle = bundled.ngroup().to_numpy(np.int32, copy=True)
     bundles = bundled.size().index.to_frame()
+    key = turns.earlier.astype(np.int64) * len(bundles) + bundle[turns.later]
+    fan, keys = pd.factorize(key, sort=True)
+    return _Fanned(bundle, bundles, fan, *np.divmod(keys, len(bundles)))
+
+
+def _covering_wait(turns: _Turns, fanned: _Fanned) -> Floats:
+    """Infinite for a link that cannot be boarded from all that have a transfer onto its bundle."""
+    links = len(fanned.bundle)
+    has_transfer = np.bincount(fanned.fan, ~turns.stays) > 0
+    needed = np.bincount(fanned.fan_bundle, has_transfer, len(fanned.bundles))
+    present = np.bincount(turns.later, has_transfer[fanned.fan], links)
+    longest = np.zeros(links)
+    np.maximum.at(longest, turns.later, turns.wait)
+    return np.where(present == needed[fanned.bundle], longest, np.inf)
+
+
+def _fans(
+    links: pd.DataFrame, minutes: Floats, turns: _Turns, fanned: _Fanned, moves: Moves
+) -> Fans:
     usual = np.full(len(links), -np.inf)
     np.maximum.at(usual, turns.later[~turns.stays], turns.wait[~turns.stays])
     has_usual = usual > -np.inf
     usual = np.where(has_usual, usual, np.inf)[turns.later]
     is_usual = turns.wait >= usual
-
-    fan_key = turns.earlier.astype(np.int64) * len(bundles) + bundle[turns.later]
-    arc = np.argsort(2 * fan_key + is_usual, kind="stable")
-    first_arc = np.flatnonzero(np.diff(fan_key[arc], prepend=-1, append=-1))
-    first = arc[first_arc[:-1]]
-    fan_bundle = bundle[turns.later[first]]
-
-    def per_fan(chosen: Array) -> Array:
-        return np.diff(offsets(chosen[arc])[first_arc])
-
-    in_time = per_fan(has_usual[turns.later] & (turns.wait <= usual))
+    arc = np.argsort(2 * fanned.fan + is_usual, kind="stable")
+    first_arc = offsets(np.bincount(fanned.fan))
+    in_time = np.bincount(fanned.fan, has_usual[turns.later] & (turns.wait <= usual))
     return Fans(
         minutes=minutes,
         boards=links["boards"].to_numpy(bool, copy=True),
-        own_bundle=bundle,
-        first_fan=offsets(np.bincount(turns.earlier[first], minlength=len(links))),
-        bundle=fan_bundle,
-        covers=in_time == np.bincount(bundle, has_usual)[fan_bundle],
+        first_fan=offsets(np.bincount(fanned.fan_earlier, minlength=len(links))),
+        bundle=fanned.fan_bundle.astype(np.int32),
+        covers=in_time == np.bincount(fanned.bundle, has_usual)[fanned.fan_bundle],
         first_arc=first_arc,
-        first_usual=first_arc[1:] - per_fan(is_usual),
+        first_usual=first_arc[1:] - np.bincount(fanned.fan, is_usual).astype(np.int64),
         arc=arc.astype(np.int32),
         later=turns.later[arc],
         arc_minutes=moves.before_minutes[arc],
-        bundle_from=bundles["from_stop"].to_numpy(np.int32, copy=True),
-        bundle_to=bundles["to_stop"].to_numpy(np.int32, copy=True),
+        bundle_from=fanned.bundles["from_stop"].to_numpy(np.int32, copy=True),
+        bundle_to=fanned.bundles["to_stop"].to_numpy(np.int32, copy=True),
     )

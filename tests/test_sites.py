@@ -9,6 +9,8 @@ from scipy.stats import hypergeom
 import reference
 import spotfare as sf
 import toys
+from spotfare._kernels.part import Part
+from spotfare._kernels.smoothed import shortfalls
 from spotfare.sites.define import define_sites, exposure
 from spotfare.sites.meet import meet
 from spotfare.sites.rows import Rows
@@ -124,6 +126,34 @@ def test_types_are_pooled_exactly_when_their_rows_are_the_same(seed, site_type, 
         assert ours == pytest.approx(plain)
     evasion = [g.evasion_pct(g.risk(point)) for g in (game, pooled)]
     assert evasion[0] == pytest.approx(evasion[1])
+
+
+@pytest.mark.parametrize("nodes", [30, 600])
+def test_bushy_trees_and_long_chains_give_the_plain_sums_to_the_last_bit(nodes):
+    rng = np.random.default_rng(1)
+    blocks, types, sites = 5, 20, 40
+    parent = np.maximum(np.arange(nodes) - rng.choice([1, 9], (blocks, nodes), p=[0.9, 0.1]), 0)
+    step = rng.integers(sites, size=parent.shape)
+    row_node = rng.integers(nodes, size=(blocks, types))
+    starts = np.arange(blocks + 1)
+    each = np.arange(blocks * types + 1)
+    arrays = (np.arange(sites + 1), np.arange(sites), starts * nodes, starts * types, parent, step)
+    part = Part(*(a.ravel().astype(np.uint32) for a in (*arrays, each[:-1], each, row_node)))
+    values = rng.random(sites) / nodes / 2  # so that every type evades
+    weight = rng.random(row_node.shape)
+    least = []
+    slope = np.zeros(sites)
+    for block in range(blocks):
+        sums = np.zeros(nodes)
+        for node in range(1, nodes):
+            sums[node] = sums[parent[block, node]] + values[step[block, node]]
+        least += sums[row_node[block]].tolist()
+        flow = np.bincount(row_node[block], weight[block], nodes)
+        for node in range(nodes - 1, 0, -1):
+            flow[parent[block, node]] += flow[node]
+            slope[step[block, node]] += flow[node]
+    assert Rows((part,), blocks * types, sites).least(values).tolist() == least
+    assert shortfalls(part, values, weight.ravel(), 0.01, 0.0)[3].tolist() == slope.tolist()
 
 
 def test_parts_threads_and_files_change_nothing(monkeypatch, tmp_path):

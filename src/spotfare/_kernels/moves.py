@@ -54,11 +54,11 @@ class Fans(NamedTuple):
     boards: Array
     first_fan: Array
     bundle: Array
-    """Per fan, as are the next three."""
+    """Per fan, as is the next."""
     covers: Array
     first_arc: Array
-    first_usual: Array
-    """The arcs before this one have less than the usual wait."""
+    """Where each fan's arcs with less than the usual wait start; and then, where each fan's other
+    arcs do. The first kind is always tried, and lying together they stay in the CPU's cache."""
     arc: Array
     """Per arc, its number in `Moves`; then its later link, and its minutes."""
     later: Array
@@ -153,17 +153,18 @@ def _explore(
             is_early = arrived < covered_at[bundle]
             if is_early and fans.covers[fan]:
                 covered_at[bundle] = arrived
-            end = fans.first_arc[fan + 1] if is_early else fans.first_usual[fan]
-            for i in range(fans.first_arc[fan], end):
-                later = fans.later[i]
-                minutes = entered + fans.arc_minutes[i]
-                if minutes < reach[later]:
-                    is_new = reach[later] == np.inf
-                    at = size if is_new else int64(place[later])
-                    heap.lift(items, keys, place, at, later, minutes)
-                    size += is_new
-                    reach[later] = minutes
-                    tree[later] = fans.arc[i]
+            for kind in range(2 if is_early else 1):
+                group = kind * len(fans.bundle) + fan
+                for i in range(fans.first_arc[group], fans.first_arc[group + 1]):
+                    later = fans.later[i]
+                    minutes = entered + fans.arc_minutes[i]
+                    if minutes < reach[later]:
+                        is_new = reach[later] == np.inf
+                        at = size if is_new else int64(place[later])
+                        heap.lift(items, keys, place, at, later, minutes)
+                        size += is_new
+                        reach[later] = minutes
+                        tree[later] = fans.arc[i]
     _find_dominators(fans.bundle_from, fans.bundle_to, reached[:count], origin, dominator)
 
 

@@ -6,6 +6,10 @@ from spotfare._arrays import Array, Floats
 from spotfare._kernels.jit import helper, inlined, int64, kernel
 from spotfare._kernels.part import Part
 
+_CHAINED = 3
+"""With more nodes per row, as in a sample of a city's pairs, nearly every node follows its parent.
+Carrying a sum along such chains saves a third, with the same result. It slows bushy trees."""
+
 
 @helper
 def step_sums(part: Part, values: Floats) -> Floats:
@@ -19,14 +23,28 @@ def step_sums(part: Part, values: Floats) -> Floats:
 
 
 @inlined
+def _is_chained(part: Part) -> bool:
+    return len(part.parent) > _CHAINED * len(part.row_node)
+
+
+@inlined
 def sum_down(part: Part, block: int, steps: Array, sums: Array) -> None:
     """Give each node of a block the sum of the steps from the root to it."""
     first = part.block_nodes[block]
     last = part.block_nodes[block + 1]
     parent = part.parent[first:last]
     step = part.step[first:last]
-    for node in range(np.uint64(1), np.uint64(len(parent))):  # unsigned: no check for negatives
-        sums[node] = sums[parent[node]] + steps[step[node]]
+    one = np.uint64(1)  # unsigned: no check for negatives
+    if _is_chained(part):
+        carried = sums[0]
+        for node in range(one, np.uint64(len(parent))):
+            if parent[node] + one != node:
+                carried = sums[parent[node]]
+            carried += steps[step[node]]
+            sums[node] = carried
+    else:
+        for node in range(one, np.uint64(len(parent))):
+            sums[node] = sums[parent[node]] + steps[step[node]]
 
 
 @inlined
@@ -36,12 +54,23 @@ def flow_up(part: Part, block: int, flow: Floats, step_flow: Floats) -> None:
     last = part.block_nodes[block + 1]
     parent = part.parent[first:last]
     step = part.step[first:last]
-    for i in range(len(parent) - 1, 0, -1):
-        node = np.uint64(i)
-        amount = flow[node]
-        flow[node] = 0.0
-        flow[parent[node]] += amount
-        step_flow[step[node]] += amount
+    if _is_chained(part):
+        carried = 0.0
+        for i in range(len(parent) - 1, 0, -1):
+            node = np.uint64(i)
+            carried += flow[node]
+            flow[node] = 0.0
+            step_flow[step[node]] += carried
+            if parent[node] + np.uint64(1) != node:
+                flow[parent[node]] += carried
+                carried = 0.0
+    else:
+        for i in range(len(parent) - 1, 0, -1):
+            node = np.uint64(i)
+            amount = flow[node]
+            flow[node] = 0.0
+            flow[parent[node]] += amount
+            step_flow[step[node]] += amount
     flow[0] = 0.0
 
 

@@ -113,8 +113,10 @@ def _fans(
     has_usual = usual > -np.inf
     usual = np.where(has_usual, usual, np.inf)[turns.later]
     is_usual = turns.wait >= usual
-    arc = np.argsort(2 * fanned.fan + is_usual, kind="stable")
-    first_arc = offsets(np.bincount(fanned.fan))
+    fans = len(fanned.fan_bundle)
+    group = fanned.fan + fans * is_usual
+    arc = np.argsort(group, kind="stable")
+    first_arc = offsets(np.bincount(group, minlength=2 * fans))
     in_time = np.bincount(fanned.fan, has_usual[turns.later] & (turns.wait <= usual))
     return Fans(
         minutes=minutes,
@@ -122,8 +124,7 @@ def _fans(
         first_fan=offsets(np.bincount(fanned.fan_earlier, minlength=len(links))),
         bundle=fanned.fan_bundle.astype(np.int32),
         covers=in_time == np.bincount(fanned.bundle, has_usual)[fanned.fan_bundle],
-        first_arc=first_arc,
-        first_usual=first_arc[1:] - np.bincount(fanned.fan, is_usual).astype(np.int64),
+        first_arc=first_arc.astype(np.int32),
         arc=arc.astype(np.int32),
         later=turns.later[arc],
         arc_minutes=moves.before_minutes[arc],

@@ -14,6 +14,10 @@ import psutil
 from instances import ROOT
 
 PLANS = {"porto-alegre": "2019-04-16", "kochi": "2021-11-15"}
+STUDIES = {
+    "Two instances of the study": {"instances": [1, 2]},
+    "A study at 10 km": {"instances": [1], "teams": [5], "network": {"radius_km": 10}},
+}
 
 
 class Run(NamedTuple):
@@ -26,18 +30,21 @@ class Run(NamedTuple):
 
 def run(clone: Path, *command: str | Path) -> Run:
     start = time.monotonic()
+    largest = 0
     together = 0
     with (clone / "said.txt").open("w") as said:
         process = psutil.Popen(command, cwd=clone, stdout=said, stderr=subprocess.STDOUT)
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
-            together = max(together, sum(member.memory_info().rss for member in family))
+            sizes = [member.memory_info().rss for member in family]
+            largest = max(largest, *sizes)
+            together = max(together, sum(sizes))
         time.sleep(0.2)
     lines = (clone / "said.txt").read_text().splitlines()
     if ended[1]:
         raise SystemExit("\n".join(lines[-30:]))
-    largest = ended[2].ru_maxrss * 1024
+    largest = max(largest, ended[2].ru_maxrss * 1024)  # exact, but it leaves out the workers
     return Run(round(time.monotonic() - start), len(lines), largest // 10**6, together // 10**6)
 
 
@@ -69,9 +76,10 @@ def main() -> None:
     }
     compare("A plan for Porto Alegre", *plans["porto-alegre"])
     print(f"A plan for Kochi\n  now:      {run(clones['HEAD'], *plans['kochi'])}", flush=True)
-    large = options.folder.resolve() / "large.json"
-    large.write_text(json.dumps({"instances": [1], "teams": [5], "network": {"radius_km": 10}}))
-    compare("A study at 10 km", ".venv/bin/snakemake", "--cores=2", "--configfile", large)
+    file = options.folder.resolve() / "settings.json"
+    for name, settings in STUDIES.items():
+        file.write_text(json.dumps(settings))
+        compare(name, ".venv/bin/snakemake", "--cores=2", "--configfile", file)
 
 
 if __name__ == "__main__":

@@ -19,9 +19,9 @@ from spotfare.strategy.region import Region
 _MOST_TEAMS = 512
 """The searches for a count end here."""
 _STEPS = 60
-"""Per stage. Twice as many lower evasion by under a hundredth of itself."""
+"""Per stage. Time grows with them, and the gap to the bound limits what more could gain."""
 _PROOF_STEPS = 300
-"""The bound is then within a few hundredths of the envelope's least."""
+"""The bound holds after any number of steps, and more only tighten it."""
 _LEAST_SPREAD = 0.25
 """A steeper response would fit patrols to the sampled passengers' very risks."""
 

@@ -5,32 +5,60 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
 from instances import ROOT
+
+SAMPLING_SECONDS = 0.2
+"""Short beside a job that holds much memory, and long enough to take little from it."""
 
 
 @dataclass(frozen=True)
 class Usage:
     wall: float
     cpu: float
+    """Summed over all its processes."""
     megabytes: float
+    """The peak of its largest process."""
+    together_megabytes: float
+    """The most that all its processes held at once, with shared pages counted in each."""
 
     def __str__(self) -> str:
         return f"{self.wall:,.1f} s, {self.cpu:,.1f} s of CPU time, {self.megabytes:,.0f} MB"
 
 
-def measure(*arguments: str | Path) -> Usage:
-    """Run Python. CPU time is summed over all its descendants; memory is the largest one's."""
+def watch(process: psutil.Popen) -> tuple[int, Usage]:
+    """Wait for a process that has just been started. Gives its wait status, and what it used.
+
+    Memory is sampled too, since a worker resets the system's record of its peak for each job.
+    """
     start = time.monotonic()
-    process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
+    largest = 0
+    together = 0
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            sizes = [member.memory_info().rss for member in family]
+            largest = max(largest, *sizes)
+            together = max(together, sum(sizes))
+        time.sleep(SAMPLING_SECONDS)
+    _, status, used = ended
+    largest = max(largest, used.ru_maxrss * 1024)
+    cpu = used.ru_utime + used.ru_stime
+    return status, Usage(time.monotonic() - start, cpu, largest / 1e6, together / 1e6)
+
+
+def measure(*arguments: str | Path) -> Usage:
+    """Run Python."""
+    status, usage = watch(psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL))
     if status:
         raise SystemExit(f"failed: {arguments}")
-    return Usage(time.monotonic() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 976.6)
+    return usage
 
 
 def compile_kernels() -> None:

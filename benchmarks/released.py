@@ -2,16 +2,14 @@
 
 import argparse
 import json
-import os
 import subprocess
-import time
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
 from instances import ROOT
+from measuring import watch
 
 PLANS = {"porto-alegre": "2019-04-16", "kochi": "2021-11-15"}
 STUDIES = {
@@ -25,27 +23,16 @@ class Run(NamedTuple):
     lines: int
     largest_megabytes: int
     together_megabytes: int
-    """The most that all its processes held at once, with shared pages counted in each."""
 
 
 def run(clone: Path, *command: str | Path) -> Run:
-    start = time.monotonic()
-    largest = 0
-    together = 0
     with (clone / "said.txt").open("w") as said:
         process = psutil.Popen(command, cwd=clone, stdout=said, stderr=subprocess.STDOUT)
-    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
-        with suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            sizes = [member.memory_info().rss for member in family]
-            largest = max(largest, *sizes)
-            together = max(together, sum(sizes))
-        time.sleep(0.2)
+    status, usage = watch(process)
     lines = (clone / "said.txt").read_text().splitlines()
-    if ended[1]:
+    if status:
         raise SystemExit("\n".join(lines[-30:]))
-    largest = max(largest, ended[2].ru_maxrss * 1024)  # exact, but it leaves out the workers
-    return Run(round(time.monotonic() - start), len(lines), largest // 10**6, together // 10**6)
+    return Run(round(usage.wall), len(lines), int(usage.megabytes), int(usage.together_megabytes))
 
 
 def main() -> None:

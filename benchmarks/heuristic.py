@@ -15,13 +15,14 @@ from scipy import optimize, sparse
 from instances import berlin, play
 from spotfare._solvers import Solver
 from spotfare.game.core import ROUNDING, CoreGame, hazard
-from spotfare.model.limits import DEFAULT_MARGIN, DEFAULT_TOLERANCE
+from spotfare.model.limits import DEFAULT_TOLERANCE
 from spotfare.sites.explicit import write_out
 from spotfare.strategy.evasion import fewest_evaders
 from spotfare.strategy.region import Region
 from spotfare.strategy.relaxation import solve_relaxation
 
 RADIUS_KM = 1.1  # small enough for the MIPs
+MARGIN = 0.0  # as in the MIPs, or the margin's cost would count as distance from the optimum
 
 
 def fewest_evaders_pct(game: CoreGame, teams: int, needed: float) -> float:
@@ -52,7 +53,7 @@ def compare(game: CoreGame, teams: int) -> tuple[float, float, float, float]:
     """Evasion in percent: the optimum's two bounds, the heuristic and the revenue strategy."""
     region = Region.plain(game.rows.sites, teams)
     revenue = solve_relaxation(game, region, DEFAULT_TOLERANCE, Solver()).probability
-    heuristic = fewest_evaders(game, region, revenue, DEFAULT_MARGIN, Solver())
+    heuristic = fewest_evaders(game, region, revenue, MARGIN, Solver())
     return (
         fewest_evaders_pct(game, teams, game.threshold * (1 - ROUNDING)),
         fewest_evaders_pct(game, teams, float(hazard(game.threshold))),

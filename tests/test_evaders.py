@@ -226,8 +226,8 @@ def test_the_quick_pass_equals_the_one_with_logarithms(town, size, monkeypatch):
     shift = sf.Shift(base="006", passengers=100, break_minutes=10)
     graph = sf.PatrolGame(sf.Network.from_gtfs(town), None, shift).records.data.feasible(None).graph
     scores = np.random.default_rng(0).normal(0, size, graph.hops)
-    plain = np.empty(len(graph.steps))
-    walks.policy(graph.arcs, np.append(scores, 0), plain)
+    plain = np.empty(len(graph.condensed.head))
+    walks.policy(graph.condensed, np.append(scores, 0), plain)
     if size < 1e6:
         monkeypatch.delattr(walks, "policy")
     assert graph.flows(scores)[0] == pytest.approx(plain, abs=1e-9)

@@ -122,3 +122,8 @@ def in_threads(
     finally:
         abandoned.set()
     return results
+
+
+def keep_to_one_thread() -> None:
+    """Have `in_threads` stay in this thread from now on, as other processes use the other cores."""
+    _thread.abandoned = threading.Event()

@@ -27,14 +27,13 @@ def add_to(commands: Any) -> None:
     add_settings(parser.add_mutually_exclusive_group(), GOALS)
     add_settings(parser, SETTINGS)
     add_settings(parser.add_argument_group("with --sites patrol"), PATROLS)
-    add("--cores", metavar="N", type=int, help="threads to use (all, up to 8)")
+    add("--cores", metavar="N", type=int, help="cores to use (all, up to 8)")
     add("--quiet", action="store_true", help="show no progress")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from spotfare._io.bars import StageBars
-    from spotfare._io.progress import Progress
+    from spotfare._io.bars import shown
     from spotfare.planning import store
     from spotfare.planning.api import chosen_settings, threads_for
     from spotfare.planning.make import new_plan
@@ -46,13 +45,8 @@ def run(arguments: argparse.Namespace) -> None:
     goal = (arguments.teams, arguments.target_evasion_pct)
     settings = chosen_settings(arguments.configfile, given, *goal)
     threads = threads_for(arguments.cores)
-    bars = None if arguments.quiet else StageBars()
-    plan = None
-    try:
-        plan = new_plan(arguments.feed, settings, threads, bars or Progress())
-    finally:
-        if bars:
-            bars.close(finished=plan is not None)
+    with shown("The plan", arguments.quiet) as say:
+        plan = new_plan(arguments.feed, settings, threads, say)
     store.save(plan.files, arguments.out)
     for warning in plan.warnings:
         note(f"Note: {warning}")

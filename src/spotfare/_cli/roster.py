@@ -21,6 +21,8 @@ _EXAMPLES = """
       --skip 2027-03-26..2027-03-29 --out spring.ics
   spotfare roster week --team Red --from-stop "Market Square" --at 10:20 --out red.html
   spotfare roster week --start 2027-03-15 --days 14 --feed new.zip --out march --overwrite"""
+_LONG_DAYS = 7
+"""A roster of fewer days is over before a bar would tell anything."""
 
 
 def add_to(commands: Any) -> None:
@@ -46,6 +48,7 @@ def add_to(commands: Any) -> None:
         help="a newer GTFS feed: keep the duties that still run, mend others",
     )
     add("--overwrite", action="store_true", help="replace --out, or these days' pages in it")
+    add("--quiet", action="store_true", help="show no progress")
     parser.set_defaults(run=run)
 
 
@@ -60,6 +63,7 @@ def _warnings_as_notes() -> Iterator[None]:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from spotfare._io.bars import shown
     from spotfare.planning.api import load_plan
     from spotfare.planning.roster.api import make_roster
     from spotfare.planning.roster.export import ENDINGS, save_roster, wants_pages
@@ -75,7 +79,8 @@ def run(arguments: argparse.Namespace) -> None:
     if key.resolve() == Path(arguments.out).resolve():
         raise SpotfareError("--out and --key name the same file.")
     is_new = not key.exists()
-    with _warnings_as_notes():
+    is_short = arguments.quiet or arguments.days < _LONG_DAYS
+    with _warnings_as_notes(), shown("The roster", is_short, lines_elsewhere=False) as say:
         roster = make_roster(
             plan,
             start=arguments.start or dt.date.today() + dt.timedelta(not arguments.at),
@@ -91,6 +96,7 @@ def run(arguments: argparse.Namespace) -> None:
             at=arguments.at,
             feed=arguments.feed,
             new_key=arguments.new_key,
+            progress=say,
         )
     if is_new:
         note(f"Made the secret key {key}. Keep it, and keep it private: it fixes every day's draw.")

@@ -16,3 +16,6 @@ class Progress:
 
     def count(self, done: int, total: int) -> None:
         """How far the stage is."""
+
+    def until(self, share: float) -> None:
+        """The work that begins now ends at about this share of the whole time."""

@@ -27,12 +27,14 @@ class Curve(NamedTuple):
 
 
 @inlined
-def _tangent(intercept: Floats, fall: Floats, position: float) -> tuple[float, float]:
-    index = min(int(position), len(fall) - 2)
+def tangent_at(intercept: Floats, fall: Floats, position: float) -> tuple[float, float]:
+    """Return the intercept and the fall at a position among a curve's points."""
+    index = np.uint64(min(int(position), len(fall) - 2))
+    following = index + np.uint64(1)
     past = position - index
     return (
-        intercept[index] + past * (intercept[index + 1] - intercept[index]),
-        fall[index] + past * (fall[index + 1] - fall[index]),
+        intercept[index] + past * (intercept[following] - intercept[index]),
+        fall[index] + past * (fall[following] - fall[index]),
     )
 
 
@@ -71,7 +73,7 @@ def losses(
             if soft >= curve.end:
                 continue
             position = math.log(max(soft / curve.start, 1.0)) * per_log
-            intercept, fall = _tangent(intercepts, falls, position)
+            intercept, fall = tangent_at(intercepts, falls, position)
             w = weight[part.types[t]]
             smooth += w * (intercept - fall * soft)
             exact += w * (intercept - fall * lowest)

@@ -35,9 +35,24 @@ def cheapest(
 
     A minute counts as a risk of `per_minute`. `met` is scratch, of lines by sites, filled with -1.
     """
-    watch = choices.watch
     costs = np.full(len(types), np.inf)
     chosen = np.zeros(len(types), np.int64)
+    _choose(choices, types, hazards, per_minute, met, costs, chosen)
+    return costs, chosen
+
+
+@inlined
+def _choose(
+    choices: Choices,
+    types: Array,
+    hazards: Floats,
+    per_minute: float,
+    met: Array,
+    costs: Floats,
+    chosen: Array,
+) -> None:
+    """This loop stands apart so that it counts no references, which would take most of its time."""
+    watch = choices.watch
     for number, own in enumerate(types):
         for path in range(choices.first[own], choices.first[own + 1]):
             first = choices.starts[path]
@@ -59,7 +74,6 @@ def cheapest(
             if cost < costs[number]:
                 costs[number] = cost
                 chosen[number] = path
-    return costs, chosen
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spotfare._arrays import Array, Floats
-from spotfare._kernels.jit import kernel
+from spotfare._kernels.jit import inlined, int64, kernel
 
 
 class Service(NamedTuple):
@@ -24,23 +24,36 @@ class Service(NamedTuple):
     """Each link takes so long on foot. The time is negative unless the link is a walk."""
 
 
-@kernel
-def _follow(service: Service, links: Array, ready: float, out: Array, at: int) -> int:
-    """Write the hops of one journey from `at` on. Returns their end, or -1 if a bus is lacking."""
+@inlined
+def _next_bus(service: Service, link: int, ready: float) -> int:
+    """Return the first hop on a link that can be boarded from some time on, or -1."""
+    low = service.link_first[link]
+    end = high = service.link_first[link + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        is_gone = service.link_departs[np.uint64(middle)] < ready
+        low = middle + 1 if is_gone else low
+        high = high if is_gone else middle
+    return int64(service.link_hops[low]) if low < end else -1
+
+
+@inlined
+def _follow(
+    service: Service, links: Array, first: int, last: int, ready: float, out: Array, at: int
+) -> int:
+    """Write the hops of links[first:last] from `at` on. Return their end, or -1 if one lacks."""
     hop = -1
-    for link in links:
+    for place in range(np.uint64(first), np.uint64(last)):
+        link = int64(links[place])
         if service.walk_seconds[link] >= 0:
             ready += service.walk_seconds[link]
             hop = -1
             continue
         hop = service.onward[hop] if hop >= 0 else -1
         if hop < 0 or service.link[hop] != link:
-            low = service.link_first[link]
-            high = service.link_first[link + 1]
-            place = low + np.searchsorted(service.link_departs[low:high], ready)
-            if place == high:
+            hop = _next_bus(service, link, ready)
+            if hop < 0:
                 return -1
-            hop = service.link_hops[place]
         out[at] = hop
         at += 1
         ready = service.arrives[hop]
@@ -69,8 +82,9 @@ def own_buses(
     for passenger in range(len(pair)):
         for ready in times[passenger]:
             for path in range(first_path[pair[passenger]], first_path[pair[passenger] + 1]):
-                way = links[path_start[path] : path_start[path + 1]]
-                end = _follow(service, way, ready, hops, at)
+                end = _follow(
+                    service, links, path_start[path], path_start[path + 1], ready, hops, at
+                )
                 if end >= 0:
                     numbers[paths] = path
                     lengths[paths] = end - at

@@ -10,12 +10,17 @@ from spotfare._kernels.jit import helper, int64, kernel
 
 _NEGLIGIBLE = -40.0
 """An arc whose log-probability is lower gets 0, which saves most of the exponentials."""
-_LEAST_SHARE = math.exp(_NEGLIGIBLE)
+LEAST_SHARE = math.exp(_NEGLIGIBLE)
 _LEAST_FLOW = 1e-200
 """Less counts for nothing, and would soon be subnormal, which is slow."""
+_LEAST_FLOW_FROM_ONE = 1e-13
+"""With less at each of a million nodes, no chance is off by over 1e-7."""
 _HALVES = np.append(0.5 ** np.arange(900.0), 0.0)
 _RANGE = (1e-60, 1e190)
 """While sums stay within this range, what 900 halvings leave of one is lost in any other."""
+_SAFE = (1e-60, 1e240)
+_LEAST_BEFORE = 1e-270
+"""With values in that range, a smaller sum up to a node stands for a flow below 1e-30."""
 
 
 class Arcs(NamedTuple):
@@ -65,12 +70,18 @@ def policy(arcs: Arcs, scores: Floats, chance: Floats) -> None:
 
 @kernel
 def quick_policy(
-    arcs: Arcs, weights: Floats, powers: Array, chance: Floats, value: Floats, scale: Array
+    arcs: Arcs,
+    weights: Floats,
+    powers: Array,
+    least_share: float,
+    chance: Floats,
+    value: Floats,
+    scale: Array,
 ) -> bool:
     """`policy` with no logarithms and few branches, where exp(score) is weight * 2 ** power.
 
     A node's value is held in units of 2 ** its scale, the highest power of any path from it.
-    Returns False if that is not enough to stay in range. `value` and `scale` are scratch.
+    Returns False if that is not enough to stay in range. A chance below `least_share` becomes 0.
     """
     value[:] = 0.0
     value[-1] = 1.0
@@ -93,7 +104,7 @@ def quick_policy(
             return False
     for index in range(len(chance)):
         share = chance[index] / value[arcs.tail[index]]
-        chance[index] = share if share > _LEAST_SHARE else 0.0
+        chance[index] = share if share > least_share else 0.0
     if arcs.most_first < 1:
         reward = np.empty(arcs.first[1])
         for index in range(len(reward)):
@@ -107,14 +118,63 @@ def quick_policy(
 
 
 @kernel
-def spread(arcs: Arcs, chance: Floats, first: int, last: int, flow: Floats, earned: Floats) -> None:
-    """Carry on the `flow` at the nodes from first to before last, and add up what it earns."""
-    for index in range(arcs.first[first], arcs.first[last]):
-        arc = np.uint64(index)
+def spread(arcs: Arcs, chance: Floats, flow: Floats, earned: Floats) -> None:
+    """Carry on the `flow` at the nodes, and add up what it earns."""
+    no_prize = len(earned) - 1
+    for arc in range(np.uint64(len(chance))):
         amount = flow[arcs.tail[arc]] * chance[arc]
         amount = amount if amount > _LEAST_FLOW else 0.0
         flow[arcs.head[arc]] += amount
-        earned[arcs.prize[arc]] += amount
+        if arcs.prize[arc] != no_prize:  # adding to one place again and again would be slow
+            earned[arcs.prize[arc]] += amount
+
+
+@kernel
+def spread_little(
+    arcs: Arcs, chance: Floats, first: int, last: int, flow: Floats, earned: Floats
+) -> None:
+    """`spread` from node `first` to before `last`, for a flow that reaches few of those nodes."""
+    for node in range(np.uint64(first), np.uint64(last)):
+        if flow[node] > _LEAST_FLOW_FROM_ONE:
+            for arc in range(
+                np.uint64(arcs.first[node]), np.uint64(arcs.first[node + np.uint64(1)])
+            ):
+                flow[arcs.head[arc]] += flow[node] * chance[arc]
+                earned[arcs.prize[arc]] += flow[node] * chance[arc]
+
+
+@kernel
+def reweighted(
+    arcs: Arcs, weight: Floats, first_reward: Floats, value: Floats, before: Floats
+) -> bool:
+    """Write the sums over all paths from and to each node, of the product of their arcs' weights.
+
+    The first node's arcs go by the logarithms `first_reward` instead, and are capped. An arc's flow
+    is then before[tail] * weight * value[head]. Returns False if the sums leave the safe range.
+    """
+    later_arcs = arcs.first[1]
+    value[:] = 0.0
+    value[-1] = 1.0
+    for index in range(len(weight) - 1, later_arcs - 1, -1):
+        arc = np.uint64(index)
+        value[arcs.tail[arc]] += weight[arc] * value[arcs.head[arc]]
+    are_safe = True
+    for node in range(1, len(value)):
+        are_safe &= (value[node] > _SAFE[0]) & (value[node] < _SAFE[1])
+    if not are_safe:
+        return False
+    reward = np.empty(later_arcs)
+    for index in range(later_arcs):
+        reward[index] = first_reward[index] + math.log(value[arcs.head[index]])
+    chance = np.empty(later_arcs)
+    _cap_first(reward, arcs.most_first, chance)
+    before[:] = 0.0
+    for index in range(later_arcs):
+        before[arcs.head[index]] += chance[index] / value[arcs.head[index]]
+    for arc in range(np.uint64(later_arcs), np.uint64(len(weight))):
+        amount = before[arcs.tail[arc]] * weight[arc]
+        before[arcs.head[arc]] += amount if amount > _LEAST_BEFORE else 0.0
+    return True
 
 
 @kernel
@@ -168,11 +228,10 @@ def longest(arcs: Arcs, scores: Floats) -> Floats:
 
 
 @kernel
-def reached(arcs: Arcs) -> Array:
-    """Return whether a path from the first node leads to each node."""
+def reached(arcs: Arcs, is_open: Array) -> Array:
+    """Return whether a path of open arcs leads from the first node to each node."""
     seen = np.zeros(len(arcs.first) - 1, np.bool_)
     seen[0] = True
-    for node in range(len(seen)):
-        for arc in range(arcs.first[node], arcs.first[node + 1]):
-            seen[arcs.head[arc]] |= seen[node]
+    for arc in range(len(is_open)):
+        seen[arcs.head[arc]] |= seen[arcs.tail[arc]] & is_open[arc]
     return seen

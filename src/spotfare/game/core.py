@@ -11,7 +11,7 @@ from spotfare._kernels import curved, smoothed
 from spotfare.game.parameters import Parameters
 from spotfare.game.response import OneThreshold, Response, with_spread
 from spotfare.game.spillover import Spillover
-from spotfare.sites.rows import Rows
+from spotfare.sites.rows import AnyRows, Rows
 
 _CERTAIN = 1 - 2.0**-53  # stands for a risk of 1, whose hazard would be infinite
 
@@ -39,7 +39,7 @@ def hazard(risk: Floats | float) -> Floats:
 class CoreGame:
     """All that the algorithms know of a game. `spotfare.Game` builds one from a user's tables."""
 
-    rows: Rows
+    rows: AnyRows
     exposure: Floats
     """The paper's f: per site, the chance that a team there checks a given bus."""
     passengers: Floats
@@ -110,13 +110,19 @@ class CoreGame:
         """The risk at a site that is always staffed, in units of the threshold."""
         return self.exposure / self.threshold
 
-    def on(self, rows: Rows) -> "CoreGame":
+    @property
+    def trees(self) -> Rows:
+        """The rows of a game on sites, which its solvers can thin out."""
+        assert isinstance(self.rows, Rows)
+        return self.rows
+
+    def on(self, rows: AnyRows) -> "CoreGame":
         """The same passengers and sites, on other rows."""
         return replace(self, rows=rows)
 
     def only(self, sites: Array) -> "CoreGame":
         """The game in which only these sites exist, numbered anew in the order given."""
-        return replace(self, rows=self.rows.only(sites), exposure=self.exposure[sites])
+        return replace(self, rows=self.trees.only(sites), exposure=self.exposure[sites])
 
     def pooled(self) -> "CoreGame":
         """The same totals from fewer rows: of types with the same rows, the first stands for all.
@@ -124,10 +130,10 @@ class CoreGame:
         The fewer the sites, the more types are alike. On the study's sites in use, at least half.
         """
         types = self.rows.types
-        first = self.rows.first_alike()
+        first = self.trees.first_alike()
         return replace(
             self,
-            rows=self.rows.of_types(first == np.arange(types)),
+            rows=self.trees.of_types(first == np.arange(types)),
             passengers=np.bincount(first, self.passengers, types).astype(float),
             opportunists=np.bincount(first, self.opportunists, types).astype(float),
         )
@@ -135,12 +141,12 @@ class CoreGame:
     def near_binding(self, values: Floats, margin: float, cap: float = 1.0) -> "CoreGame":
         """Only the rows whose sum is within a margin of binding. Every cut of theirs is valid."""
         ceilings = np.minimum(self.rows.least(values), cap) + margin
-        return self.on(self.rows.within(values, ceilings))
+        return self.on(self.trees.within(values, ceilings))
 
     def capped(self, values: Floats, smoothing: float, saturation: float = 0.0) -> Cut:
         """The weighted mean of min(1, least sum of the sites' values), with its slope in them."""
         weight = self.weight
-        results = self.rows.each(
+        results = self.trees.each(
             lambda part: smoothed.shortfalls(part, values, weight, smoothing, saturation)
         )
         exact, smooth, on_rows, flow = (sum(column) for column in zip(*results, strict=True))
@@ -148,10 +154,8 @@ class CoreGame:
 
     def along(self, curve: curved.Curve, values: Floats, smoothing: float) -> Cut:
         """Minus the weighted mean of a curve of the least sum, with its slope in the values."""
-        weight = self.weight
-        results = self.rows.each(lambda part: curved.losses(part, values, weight, smoothing, curve))
-        exact, smooth, constant, flow = (sum(column) for column in zip(*results, strict=True))
-        return Cut(-exact, -smooth, -constant, np.asarray(flow))
+        losses = self.rows.losses(curve, values, self.weight, smoothing)
+        return Cut(-losses.exact, -losses.smooth, -losses.constant, losses.fall)
 
     def cut(self, probability: Floats, smoothing: float) -> Cut:
         """The relaxation's objective (9, 10, 14), and duals of (14) summed per site."""
@@ -162,7 +166,7 @@ class CoreGame:
         """Minus the Hessian of `cut`'s smoothed value: a matrix of sites by sites."""
         values = self.deterrence * probability
         weight = self.weight
-        parts = self.rows.each(lambda part: smoothed.curvature(part, values, weight, smoothing))
+        parts = self.trees.each(lambda part: smoothed.curvature(part, values, weight, smoothing))
         half = np.asarray(sum(parts))
         return np.asarray((half + half.T) * np.outer(self.deterrence, self.deterrence))
 
@@ -172,8 +176,7 @@ class CoreGame:
 
     def traffic(self) -> Floats:
         """Per site, the share of opportunists whose paths meet it, alternatives sharing equally."""
-        # With no teams all rows tie, and any smoothing below 1 gives them equal shares.
-        return self.capped(np.zeros(self.rows.sites), 0.5).slope
+        return self.rows.traffic(self.weight)
 
     def risk(self, probability: Floats) -> Floats:
         """Each type's least risk (7) among its paths."""

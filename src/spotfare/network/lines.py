@@ -18,7 +18,9 @@ def line_names(timetable: Timetable) -> Array:
     routes = timetable.routes
     names = routes["line"].to_numpy(object, copy=True)
     stops = timetable.stops
-    ends = timetable.hops.melt(["line", "route"], ["from_stop", "to_stop"], value_name="stop")
+    links = timetable.hops.drop_duplicates(["route", "from_stop", "to_stop"])
+    ends = links.melt(["line", "route"], ["from_stop", "to_stop"], value_name="stop")
+    ends = ends.loc[ends.groupby("line")["route"].transform("nunique") > 1]
     for line, served in ends[["line", "route", "stop"]].drop_duplicates().groupby("line"):
         parts = _apart(served["route"].to_numpy(), stops.iloc[served["stop"]])
         titles = [min(routes["title"].iloc[part]) for part in parts]
@@ -36,5 +38,7 @@ def _apart(route: Array, stops: pd.DataFrame) -> list[list[int]]:
     meeting.add_nodes_from(route[np.argsort(points[:, 0], kind="stable")].tolist())
     if len(meeting) > 1:
         pairs = route[KDTree(points).query_pairs(_NEAR_KM, output_type="ndarray")]
-        meeting.add_edges_from(np.unique(pairs, axis=0).tolist())
+        count = route.max() + 1
+        first, second = np.divmod(np.unique(pairs[:, 0] * count + pairs[:, 1]), count)
+        meeting.add_edges_from(zip(first.tolist(), second.tolist(), strict=True))
     return [sorted(part) for part in nx.connected_components(meeting)]

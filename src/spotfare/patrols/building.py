@@ -17,9 +17,10 @@ import pandas as pd
 
 from spotfare._arrays import Array, offsets
 from spotfare._errors import SpotfareError
+from spotfare._kernels.sorting import counting_order
 from spotfare.patrols.changes import NOT_AT_ALL
 from spotfare.patrols.closures import Closures
-from spotfare.patrols.graph import PatrolGraph
+from spotfare.patrols.graph import PatrolGraph, condense
 from spotfare.patrols.policy import ALIGHT, BREAK, CHECK, NOTHING, RIDE, WALK
 from spotfare.patrols.service import ShiftService
 from spotfare.patrols.turns import turns_back
@@ -285,17 +286,21 @@ class _Builder:
     def finished(self) -> PatrolGraph:
         """Return the graph in the order of time, with only what some patrol passes."""
         order = np.argsort(np.concatenate(self._order), kind="stable")
-        number = np.argsort(order).astype(np.int32)
+        number = np.empty(len(order), np.int32)
+        number[order] = np.arange(len(order))
         arcs = np.concatenate(self._arcs, axis=1)
         self._arcs.clear()
         arcs[:2] = number[arcs[:2]]
-        arcs = arcs[:, np.argsort(arcs[0], kind="stable")]
-        arcs = arcs[:, within_work_rules(arcs, len(order), self._shift.hops["link"].to_numpy())]
+        arcs = arcs.take(counting_order(arcs[0], len(order)), axis=1)
+        is_kept = within_work_rules(arcs, len(order), self._shift.hops["link"].to_numpy())
+        arcs = arcs.take(np.flatnonzero(is_kept), axis=1)
         used = np.zeros(len(order), bool)
         used[arcs[0]] = used[0] = used[-1] = True
         renumbered = np.cumsum(used, dtype=np.int32) - 1
         arcs[:2] = renumbered[arcs[:2]]
-        steps = pd.DataFrame(dict(zip(_COLUMNS, arcs, strict=True))).drop(columns="turns")
+        steps = pd.DataFrame(dict(zip(_COLUMNS, arcs, strict=True)), copy=False).drop(
+            columns="turns"
+        )
         events = self._events().drop(columns="lane")
         events = events.loc[used[number[events["node"]]]]
         events["node"] = renumbered[number[events["node"]]]
@@ -310,7 +315,9 @@ class _Builder:
             odds=odds, most_first=most_first
         )
         long_waits = steps["stop"][is_long].unique()
-        return PatrolGraph(kernel, steps, events, long_waits, hops, self._shift.window[0])
+        condensed, before = condense(kernel, hops)
+        start = self._shift.window[0]
+        return PatrolGraph(kernel, condensed, steps, events, before, long_waits, hops, start)
 
     def _idle(self, minutes: Array) -> Array:
         """Return the excess of starting so late or ending so early, which would dodge any wait."""

@@ -14,6 +14,7 @@ from spotfare.patrols.legs import Fallback, Leg
 from spotfare.patrols.policy import ALIGHT, BREAK, CHECK, RIDE, WALK, Policy, Step
 from spotfare.patrols.service import ShiftService
 from spotfare.patrols.shift import WorkRules
+from spotfare.patrols.table_rows import TableRows
 from spotfare.patrols.turns import shuttles
 
 _MOST_DRAWS = 6
@@ -47,12 +48,14 @@ class Duties:
     """Draws duties from a plan's tables, within the work rules of its summary."""
 
     def __init__(self, tables: Mapping[str, pd.DataFrame], work_rules: WorkRules) -> None:
-        self.hops: list[Any] = list(tables["hops"].itertuples(index=False))
-        self.hops_in_shift = len(self.hops)
         self.is_before_format_4 = "later" not in tables
         """Such plans keep the directions and fallbacks that they always gave."""
-        if not self.is_before_format_4:
-            self.hops += tables["later"].itertuples(index=False)
+        self._buses = tables["hops"]
+        if not self.is_before_format_4 and len(later := tables["later"]):
+            self._buses = pd.concat([self._buses, later], ignore_index=True)
+        self.hops = TableRows(self._buses)
+        """The shift's hops, and then those of the hours after it."""
+        self.hops_in_shift = len(tables["hops"])
         self.kerbs: list[Any] = list(tables["kerbs"].itertuples(index=False))
         self.work_rules = work_rules
         self._tables = tables
@@ -62,7 +65,7 @@ class Duties:
 
     @cached_property
     def _detours(self) -> Detours:
-        return Detours(self.hops, self._tables, self.work_rules)
+        return Detours(self._buses, self._tables, self.work_rules, self.is_before_format_4)
 
     def day(self, teams: Mapping[int, Iterator[float]]) -> list[list[Leg]]:
         """Return a duty per team, from its random numbers. Of two on one bus, the first checks."""
@@ -142,7 +145,7 @@ class Duties:
         longest = 60 * (self.work_rules.longest_wait_minutes or self.work_rules.end)
         options: list[Any] = []
         for reached in self._detours.rounds(start):
-            near = events.loc[events["kerb"].isin(reached)].sort_values("time", kind="stable")
+            near = events.loc[events["kerb"].isin(list(reached))].sort_values("time", kind="stable")
             found = [
                 (event, reached[event.kerb])
                 for event in list[Any](near.itertuples())

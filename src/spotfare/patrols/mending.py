@@ -7,7 +7,7 @@ So it keeps every work rule, as a drawn one does.
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -141,7 +141,7 @@ class Mender:
         """Return the share of planned checks that have no bus now, and of buses that are new."""
         planned = lost = 0.0
         matched = set()
-        for hop in self._old.hops[: self._old.hops_in_shift]:
+        for hop in islice(self._old.hops, self._old.hops_in_shift):
             near = self._near(hop)
             matched.update(near)
             planned += hop.probability

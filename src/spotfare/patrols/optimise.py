@@ -7,14 +7,17 @@ unpredictable as its gains allow.
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from spotfare._arrays import Floats
 from spotfare._kernels.curved import Curve
-from spotfare.game.core import CoreGame, hazard
+from spotfare.game.core import CoreGame, Cut, hazard
+from spotfare.patrols.following import Follower
 from spotfare.patrols.graph import PatrolGraph
+from spotfare.patrols.ride_rows import RideRows
 
 _SMOOTHING = 0.04
 """Smoothing by this share of the threshold costs the bound under a hundredth."""
@@ -25,7 +28,7 @@ _MOMENTUM = 0.95
 _RIPPLE = 0.3
 _SHORTER = 0.6
 """Momentum may lose this share of what a patrol earns. If it loses more, steps become shorter."""
-_STRETCH = 50
+_STRETCH = 60
 _STRETCHES_BACK = 6
 """Every so many steps, the bound is tried on what was added over each of the last few stretches."""
 
@@ -37,6 +40,8 @@ class Tangent(NamedTuple):
     slope: Floats
     intercept: float = 0.0
     """If the objective is concave, it is at most intercept + slope.chance everywhere."""
+    counted: Floats | float = 1.0
+    """How many times each batch of passengers counts in it."""
 
 
 Objective = Callable[[Floats], Tangent]
@@ -49,8 +54,8 @@ class _Visit(NamedTuple):
     scores: Floats
     intercepts: float
     """The same weighted sum of the tangents' intercepts."""
-    weight: float
-    """The sum of those weights."""
+    weight: Floats | float
+    """The sum of those weights, for each batch of passengers."""
     steps: int
     """How many were taken since the last restart."""
 
@@ -60,18 +65,46 @@ def ascend(graph: PatrolGraph, objective: Objective, scores: Floats, steps: int)
     return max(_ascent(graph, objective, scores, steps), key=lambda visit: visit.value).scores
 
 
+class _Batches:
+    """A game's passengers, of whom each step looks at the next batch.
+
+    Momentum adds up the slopes of some twenty steps, so it evens out what the batches differ by.
+    """
+
+    def __init__(self, game: CoreGame, in_batches: bool = True) -> None:
+        assert isinstance(game.rows, RideRows)
+        batches = game.rows.batches() if in_batches else [game.rows]
+        weighed = [rows.weighed(game.weight) for rows in batches]
+        self._turns = cycle(zip(weighed, len(batches) * np.eye(len(batches)), strict=True))
+
+    def next_cut(self, curve: Curve, values: Floats) -> tuple[Cut, Floats]:
+        """Return `CoreGame.along` as the next batch estimates it, and the `counted` of that."""
+        rows, counted = next(self._turns)
+        losses = rows.losses(curve, values, _SMOOTHING)
+        scale = len(counted)
+        exact, smooth, constant = (-scale * own for own in losses[:3])
+        return Cut(exact, smooth, constant, scale * losses.fall), counted
+
+
 def patrol_objective(
-    graph: PatrolGraph, game: CoreGame, curve: Curve, teams: float, others: Floats | float = 0.0
+    graph: PatrolGraph,
+    game: CoreGame,
+    curve: Curve,
+    teams: float,
+    others: Floats | float = 0.0,
+    in_batches: bool = True,
 ) -> Objective:
     """Return minus the mean of a curve of each passenger's least sum of hazards.
 
-    `others` is each hop's chance of a check by the teams of other shifts.
+    `others` is each hop's chance of a check by the teams of other shifts. In batches, each call
+    gives an estimate from the next batch of passengers.
     """
+    batches = _Batches(game, in_batches)
 
     def objective(chance: Floats) -> Tangent:
         covered = graph.coverage(chance, teams)
         risk = game.exposure * (covered + others * (1 - covered))
-        cut = game.along(curve, hazard(risk) / game.threshold, _SMOOTHING)
+        cut, _ = batches.next_cut(curve, hazard(risk) / game.threshold)
         # A hop's hazard is teams times -log(1 - chance), or for part of a team all but that.
         one_team = covered if graph.zones else chance
         slope = cut.slope * teams / game.threshold / np.maximum(1 - one_team, 1e-3)
@@ -97,19 +130,28 @@ def lower_bound(
     of the envelope, and below any weighted mean of tangents. No patrol earns more of such a mean's
     slope than the longest path does, which gives the bound. It is tight if all likely patrols earn
     much the same, and the mean that an ascent adds to its scores has that property.
+
+    In that mean, the batches of passengers count almost equally. No loss is negative, so the bound
+    holds if all are taken to count as much as the one that counts most.
     """
+    deterrence = game.exposure / game.threshold
+    batches = _Batches(game)
+
+    def tangent(cut: Cut, counted: Floats | float) -> Tangent:
+        intercept = cut.intercept + float(np.sum(cut.slope * others * deterrence))
+        return Tangent(cut.smooth, cut.slope * teams * deterrence, intercept, counted)
+
+    def sums(chance: Floats) -> Floats:
+        return (teams * chance + others) * deterrence
 
     def objective(chance: Floats) -> Tangent:
-        deterrence = game.exposure / game.threshold
-        cut = game.along(envelope, (teams * chance + others) * deterrence, _SMOOTHING)
-        intercept = cut.intercept + float(np.sum(cut.slope * others * deterrence))
-        return Tangent(cut.smooth, cut.slope * teams * deterrence, intercept)
+        return tangent(*batches.next_cut(envelope, sums(chance)))
 
     def proved_between(earlier: _Visit, later: _Visit) -> float:
         most = later.intercepts - earlier.intercepts + graph.best(later.scores - earlier.scores)
-        return -most / (later.weight - earlier.weight)
+        return -most / float(np.max(later.weight - earlier.weight))
 
-    first = objective(graph.check_chance(scores))
+    first = tangent(game.along(envelope, sums(graph.check_chance(scores)), _SMOOTHING), 1.0)
     floors = [0.0, -(first.intercept + graph.best(first.slope))]
     marks: deque[_Visit] = deque(maxlen=_STRETCHES_BACK)
     for visit in _ascent(graph, objective, scores, steps):
@@ -142,8 +184,9 @@ def _ascent(
     best_earned = 0.0
     length = _FIRST_LENGTH
     steps = 0
+    follower = Follower(graph)
     for _ in range(most_steps + 1):
-        chance = graph.check_chance(scores.total)
+        chance = follower.check_chance(scores.total)
         tangent = objective(chance)
         earned = float(chance @ abs(tangent.slope))  # only a limit on checks makes a slope negative
         visit = _Visit(tangent.value, scores.total, intercepts.total, weight.total, steps)
@@ -160,7 +203,7 @@ def _ascent(
             checks = float(chance.sum())
             scores.add(length * tangent.slope * checks / earned)
             intercepts.add(length * tangent.intercept * checks / earned)
-            weight.add(length * checks / earned)
+            weight.add(length * tangent.counted * checks / earned)
             steps += 1
         else:
             return

@@ -13,10 +13,9 @@ from spotfare._kernels.evaders import Choices
 from spotfare.network.demand.route import Routed
 from spotfare.network.model import Network
 from spotfare.network.paths import Paths
+from spotfare.patrols.ride_rows import RideRows, ride_rows
 from spotfare.patrols.service import ShiftService
 from spotfare.sites.choices import choices_of, minutes_saved
-from spotfare.sites.meet import rows_of
-from spotfare.sites.rows import Rows
 
 _TRIES = 8
 """Departure times per passenger. One whose journey fits the window at none is dropped."""
@@ -27,8 +26,8 @@ _GOLDEN = (5**0.5 - 1) / 2
 class Sample:
     """Rows whose sites are the shift's hops, and whose types are single passengers."""
 
-    rows: Rows
-    quickest: Rows
+    rows: RideRows
+    quickest: RideRows
     demand: pd.DataFrame
     """Each one's origin and destination, and the passengers and opportunists that it stands for."""
     sets_out: Floats
@@ -65,7 +64,7 @@ class Riders:
 
     def sample(self, threads: int) -> Sample:
         found = self._drawn()
-        rows, quickest = rows_of(found.paths, found.watch, threads)
+        rows, quickest = ride_rows(found.paths, len(self.shift.hops), threads)
         drawn = self.pairs.demand.iloc[found.pair].reset_index(drop=True)
         passengers = self.pairs.demand["passengers"].sum() / rows.types
         opportunists = drawn["opportunists"] / drawn["passengers"] * passengers
@@ -120,7 +119,7 @@ def _draw_journeys(
     on_hops = Lists(offsets(lengths), hops)
     stops = (known.origin[pair], known.destination[pair])
     paths = Paths(*stops, offsets(counts), known.minutes[routes], on_hops).reachable()
-    last_bus = np.maximum.reduceat(buses.departs[hops], on_hops.starts[paths.first[:-1]])
+    last_bus = np.maximum.reduceat(buses.departs[hops[on_hops.starts[1:] - 1]], paths.first[:-1])
     kept = counts > 0
     watch = _each_hop_a_site(len(shift.hops))
     return Journeys(pair[kept], sets_out[kept], last_bus, paths, routes, watch)

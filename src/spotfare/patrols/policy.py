@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from spotfare._arrays import offsets
+
 NOTHING = 0
 CHECK = 1
 RIDE = 2
@@ -30,9 +32,10 @@ class Policy:
     def __init__(self, table: pd.DataFrame, probability: str) -> None:
         """`table` has node, next, that column and the fields of `Step`, in the order of nodes."""
         self._end = int(table["next"].max())
-        self._first = np.searchsorted(table["node"], np.arange(self._end + 1))
-        self._ends = table.groupby("node")[probability].cumsum().to_numpy()
-        self._next = table["next"].to_numpy()
+        # A memoryview gives Python's own numbers, several times as fast as an array gives numpy's.
+        self._first = offsets(np.bincount(table["node"], minlength=self._end)).data
+        self._ends = table.groupby("node")[probability].cumsum().to_numpy(copy=True).data
+        self._next = table["next"].to_numpy(copy=True).data
         self._steps = table[list(Step._fields)].to_numpy()
 
     def walk(self, uniforms: Iterator[float], node: int = 0) -> list[Step]:
@@ -45,4 +48,5 @@ class Policy:
                 arc = bisect_right(self._ends, next(uniforms), arc, last)
             arcs.append(arc)
             node = self._next[arc]
-        return [Step(*step) for step in self._steps[arcs].tolist() if step[0] != NOTHING]
+        steps = self._steps[arcs]
+        return [Step(*step) for step in steps[steps[:, 0] != NOTHING].tolist()]

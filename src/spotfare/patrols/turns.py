@@ -28,6 +28,8 @@ _SHUTTLE_RIDES = 4
 """Fewer rides between two stops are an outing and a return."""
 _SAME_PLACE_KM = 0.15
 """The kerbs on the two sides of a road may have other names, and lie so far apart."""
+_SURELY_APART_DEGREES = _SAME_PLACE_KM / 110
+"""A degree of latitude is over 110 km. This spares most pairs of kerbs the exact distance."""
 
 
 def turns_back(shift: ShiftService, lanes: Array, ways: pd.DataFrame) -> Array:
@@ -60,6 +62,8 @@ def shuttles(duty: list[Leg], kerbs: Sequence[Any], by_stop_only: bool = False) 
         a, b = kerbs[kerb], kerbs[other]
         if a.stop == b.stop or by_stop_only:
             return bool(a.stop == b.stop)
+        if abs(a.lat - b.lat) > _SURELY_APART_DEGREES:
+            return False
         return bool(great_circle_km(a.lat, a.lon, b.lat, b.lon) <= _SAME_PLACE_KM)
 
     def joins(ride: Leg, first: Leg) -> bool:
@@ -68,6 +72,9 @@ def shuttles(duty: list[Leg], kerbs: Sequence[Any], by_stop_only: bool = False) 
 
     rides = [leg for leg in duty if leg.hop >= 0]
     for at, first in enumerate(rides):
+        # Few rides pass this quick test, which every shuttle does.
+        if at + _SHUTTLE_RIDES > len(rides) or not joins(rides[at + _SHUTTLE_RIDES - 1], first):
+            continue
         legs = [first, *takewhile(partial(joins, first=first), rides[at + 1 :])]
         if len(legs) >= _SHUTTLE_RIDES and legs[-1].arrives - legs[0].departs >= 60 * _AN_HOUR:
             return legs

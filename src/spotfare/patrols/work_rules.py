@@ -32,14 +32,13 @@ def within_work_rules(arcs: Array, nodes: int, link: Array) -> Array:
         is_best = leads_on & (gains + best[shortened.head] == best[tail])
         goes_on = np.bincount(tail[is_best & (turns == 0) & (head < nodes - 1)], minlength=nodes)
         is_best &= (turns == 0) | (goes_on[tail] == 0)
-        reached = walks.reached(kernel_arcs(arcs[:2, is_best], nodes, hop[is_best]))
-        return np.asarray(is_best & reached[tail])
+        return np.asarray(is_best & walks.reached(each, is_best)[tail])
 
     strict = kept(np.zeros(len(tail), bool))
     is_check = (action == CHECK) & leads_on
     possible, within = (
         np.bincount(link[np.unique(hop[checks])], minlength=link.max() + 1)
-        for checks in (is_check & walks.reached(each)[tail], is_check & strict)
+        for checks in (is_check & walks.reached(each, leads_on)[tail], is_check & strict)
     )
     forgiven = is_check & (2 * within < possible)[link[hop]]
     return kept(forgiven) if forgiven.any() else strict

@@ -117,14 +117,20 @@ def draft_shift(
     settings = inputs.settings
     rules = settings.daily_rules
     arguments = kind.solve_arguments(settings)
+    shares = kind.shares_of_time
+    say.until(shares.teams)
     search = TeamSearch(game, settings.objective, rules=rules, progress=say, **arguments)
     if settled:
         search.adopt(settled.result)
     teams = _team_count(settings, search, game.today)
-    curve, best_teams = _curve_and_best(search, teams, settings.team_cost)
     result: Outcome = settled.result if settled else search[teams]
+    say.until(shares.curve)
+    if settled or not settings.team_cost:  # no count is then chosen from the curve
+        search.go_on_from(result)
+    curve, best_teams = _curve_and_best(search, teams, settings.team_cost)
     unruled = solve(game, result.effort, None, settings, kind) if rules else result
 
+    say.until(shares.bounds)
     say("Proving the bounds, and testing the plan against other passengers")
     solved = Solved(inputs, result, kind.baselines(result))
     baseline = solved.best_baseline
@@ -141,6 +147,7 @@ def draft_shift(
     if settled and settled.paid_today:
         paid_before = settled.paid_today
 
+    say.until(shares.days)
     say(f"Simulating {defaults.DAYS} days")
     details = kind.details(solved)
     sites = kind.site_table(result)

@@ -103,6 +103,8 @@ def by_trip_length(result: Outcome, travellers: Travellers) -> list[Variation]:
 
 def trip_factors(game: BaseGame[Any, Any], travellers: Travellers) -> dict[float, Floats]:
     """Return, for other mean trips in km, the factor on each row of the game's demand."""
+    if not travellers.other_trips:
+        return {}
     demand = game.demand
     ids = pd.Index(game.network.stops["stop_id"])
     ends = [ids.get_indexer(pd.Index(demand[end])) for end in ("origin", "destination")]

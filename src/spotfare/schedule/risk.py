@@ -25,5 +25,5 @@ def true_risk(game: CoreGame, mixture: Mixture) -> Floats:
             batches.add_mean_risk(part, lanes, share[0], of_rows)
         risk[part.types] = np.minimum.reduceat(of_rows, part.type_rows[:-1].astype(int))
 
-    game.rows.each(fill)
+    game.trees.each(fill)
     return risk

@@ -20,18 +20,7 @@ def meet(graph: Graph, sites: Sites, paths: Paths, threads: int = 1) -> tuple[Ro
     A path that meets every site at least as often as another of its type never has the lower
     risk, whether sites are independent or not, so it is dropped.
     """
-    return rows_of(paths, watch_of(graph, sites), threads)
-
-
-def watch_of(graph: Graph, sites: Sites) -> grow.Watch:
-    watching = sites.events.inverted(grow.KINDS * len(graph.links))
-    link_line = pd.factorize(graph.links["line"])[0]
-    count = len(sites.table)
-    return grow.Watch(link_line, watching.starts, watching.values.astype(np.uint32), count)
-
-
-def rows_of(paths: Paths, watch: grow.Watch, threads: int) -> tuple[Rows, Rows]:
-    """`meet`, for any sites that watch the events of the paths' links."""
+    watch = watch_of(graph, sites)
     count = watch.site_count
     types = len(paths.origin)
     cuts = np.linspace(0, types, -(-types // _PART_TYPES) + 1).astype(int).tolist()
@@ -55,3 +44,10 @@ def rows_of(paths: Paths, watch: grow.Watch, threads: int) -> tuple[Rows, Rows]:
         return Rows(tuple(parts), types, count, threads)
 
     return rows(int(np.diff(paths.first).max())), rows(1)
+
+
+def watch_of(graph: Graph, sites: Sites) -> grow.Watch:
+    watching = sites.events.inverted(grow.KINDS * len(graph.links))
+    link_line = pd.factorize(graph.links["line"])[0]
+    count = len(sites.table)
+    return grow.Watch(link_line, watching.starts, watching.values.astype(np.uint32), count)

@@ -4,21 +4,60 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
 from spotfare._arrays import Array, Floats, Lists, in_threads
 from spotfare._io.files import Source, StrPath, atomic
-from spotfare._kernels import digest, passes, prune
+from spotfare._kernels import curved, digest, passes, prune, smoothed
 from spotfare._kernels.part import Part
 
 _T = TypeVar("_T")
 
 
+class Losses(NamedTuple):
+    """The weighted sum of a curve of each type's least sum."""
+
+    exact: float
+    """This is at the exact minima, to first order. `smooth` is at the smoothed ones."""
+    smooth: float
+    constant: float
+    """The weighted sum of the tangents' intercepts."""
+    fall: Floats
+    """By how much the tangents fall with each site's value."""
+
+
+class AnyRows(Protocol):
+    """What every game asks of its rows, however they are stored."""
+
+    @property
+    def types(self) -> int: ...
+
+    @property
+    def sites(self) -> int: ...
+
+    @property
+    def threads(self) -> int: ...
+
+    def least(self, values: Floats) -> Floats:
+        """Return each type's least sum of the sites' values along any of its rows."""
+
+    def losses(
+        self, curve: curved.Curve, values: Floats, weight: Floats, smoothing: float
+    ) -> Losses:
+        """Return the weighted sum of a curve of those least sums."""
+
+    def traffic(self, weight: Floats) -> Floats:
+        """Return the weight that meets each site. A type's rows share its weight equally."""
+
+
 @dataclass(frozen=True)
 class Rows:
-    """Parts are cut by size alone, so that no result depends on the number of threads."""
+    """`AnyRows` as trees of paths, with all that the solvers on sites need besides.
+
+    Parts are cut by size alone, so that no result depends on the number of threads.
+    """
 
     parts: tuple[Part, ...]
     types: int
@@ -32,10 +71,22 @@ class Rows:
         return in_threads(work, self.parts, self.threads)
 
     def least(self, values: Floats) -> Floats:
-        """Per type, the least sum of the sites' values along any of its rows."""
         out = np.full(self.types, np.inf)
         self.each(lambda part: passes.least(part, values, out))
         return out
+
+    def losses(
+        self, curve: curved.Curve, values: Floats, weight: Floats, smoothing: float
+    ) -> Losses:
+        by_part = self.each(lambda part: curved.losses(part, values, weight, smoothing, curve))
+        exact, smooth, constant, fall = (sum(own) for own in zip(*by_part, strict=True))
+        return Losses(exact, smooth, constant, np.asarray(fall))
+
+    def traffic(self, weight: Floats) -> Floats:
+        # With no teams all rows tie, and any smoothing below 1 gives them equal shares.
+        no_teams = np.zeros(self.sites)
+        by_part = self.each(lambda part: smoothed.shortfalls(part, no_teams, weight, 0.5, 0.0)[-1])
+        return np.asarray(sum(by_part))
 
     def within(self, values: Floats, ceilings: Floats) -> "Rows":
         """Only the rows whose sum is at most their type's ceiling."""

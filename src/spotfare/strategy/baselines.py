@@ -3,9 +3,7 @@
 import numpy as np
 
 from spotfare._arrays import Array, Floats
-from spotfare.game.core import CoreGame
-from spotfare.game.parameters import Parameters
-from spotfare.sites.rows import Rows
+from spotfare.sites.rows import AnyRows
 from spotfare.strategy.region import Region
 
 
@@ -17,7 +15,7 @@ def proportional(weights: Floats, teams: float) -> Floats:
     return Region.plain(len(weights), teams).project(weights / scale.min(), scale)
 
 
-def ridership(quickest: Rows, passengers: Floats, lengths: Array | int = 1) -> Floats:
+def ridership(quickest: AnyRows, passengers: Floats, lengths: Array | int = 1) -> Floats:
     """Return the share of passengers whose quickest path meets each site, each over its length."""
-    exposure = np.ones(quickest.sites)
-    return CoreGame(quickest, exposure, passengers, passengers / lengths, Parameters()).traffic()
+    weight = passengers / lengths
+    return quickest.traffic(weight / (weight.sum() or 1.0))

@@ -13,7 +13,7 @@ from spotfare.strategy.relaxation import Relaxation
 
 def whole_program(game: CoreGame, region: Region) -> LinearProgram:
     """Return the LP: its variables are P and then U, and its rows (14) and then the region's."""
-    paths = write_out(game.rows)
+    paths = write_out(game.trees)
     sites = game.rows.sites
     types = game.rows.types
     matrix, limits = region.rows()
@@ -38,7 +38,7 @@ def solve_whole_lp(game: CoreGame, region: Region, solver: Solver) -> Relaxation
         return Relaxation(region.repair(region.lower, solver), 0.0, 0.0)
     program = whole_program(game, region)
     sites = game.rows.sites
-    paths = len(game.rows)
+    paths = len(game.trees)
     solution = solve(program, Solver(solver.name, interior_point=True))
     probability = region.project(solution.x[:sites], np.ones(sites))
     duals = np.append(solution.duals[:paths], np.zeros(len(program.limit) - paths))

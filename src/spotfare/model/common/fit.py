@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import ndtr
 
 from spotfare._arrays import Floats
 from spotfare._errors import SpotfareError
 from spotfare.game.core import CoreGame
 from spotfare.game.parameters import MOST_SPREAD
+from spotfare.game.response import LogNormal
 
 Change = Callable[[CoreGame], CoreGame]
 """Makes a game's passengers otherwise, and leaves their paths and risks alone."""
@@ -18,6 +20,10 @@ _REACH = 9
 """The median is sought up to so many spreads beyond the risks, where all or none evade."""
 _SPREADS_TRIED = np.geomspace(MOST_SPREAD, 0.1, 14)
 """The widest come first. With narrow ones, elasticity swings with the few near the threshold."""
+_BINS = 4096
+_NEAR = 1e-4
+_CORRECTIONS = 4
+"""Each correction gains some five digits. After one below `_NEAR` squared, rounding is left."""
 _STEP = 0.01
 """An elasticity is measured between this much fewer and this much more checks, in logarithms."""
 
@@ -94,6 +100,8 @@ def fitted_median(core: CoreGame, risk: Floats, evasion_pct: float) -> float:
     reach = _REACH * core.response.spread
     low = logs.min() - reach
     high = logs.max() + reach
+    if isinstance(core.response, LogNormal) and len(logs) > _BINS:
+        return math.exp(_root_from_bins(plain, felt, evasion_pct, evading, (low, high)))
     if not evading(low) <= evasion_pct <= evading(high):  # a user's response may have long tails
         raise SpotfareError(
             f"No threshold gives {evasion_pct:g}% evasion: with this response it runs from "
@@ -102,8 +110,43 @@ def fitted_median(core: CoreGame, risk: Floats, evasion_pct: float) -> float:
     return math.exp(root(lambda log_median: evading(log_median) - evasion_pct, low, high))
 
 
+def _root_from_bins(
+    core: CoreGame,
+    felt: Floats,
+    evasion_pct: float,
+    evading: Callable[[float], float],
+    ends: tuple[float, float],
+) -> float:
+    """Return the logarithm of the median, in a few passes over the types where a search takes 15.
+
+    Risks are first gathered on a fine grid. That gives nearly the root, and the slope there.
+    """
+    logs = np.log(felt, where=felt > 0, out=np.full(len(felt), ends[0]))
+    grid, step = np.linspace(*ends, _BINS, retstep=True)
+    place = (logs - ends[0]) / step
+    below = place.astype(int)
+    past = place - below
+    weight = core.opportunists * (felt > 0)
+    on_grid = np.bincount(below, weight * (1 - past), _BINS)
+    on_grid[1:] += np.bincount(below, weight * past, _BINS)[:-1]
+    undeterred = core.opportunists.sum() - weight.sum()
+
+    def rough_excess(log_median: float) -> float:
+        shares = ndtr((log_median - grid) / core.response.spread)
+        return float(core.as_pct(undeterred + on_grid @ shares)) - evasion_pct
+
+    found = root(rough_excess, *ends)
+    slope = (rough_excess(found + _NEAR) - rough_excess(found - _NEAR)) / (2 * _NEAR)
+    for _ in range(_CORRECTIONS if slope else 0):
+        correction = (evading(found) - evasion_pct) / slope
+        found -= correction
+        if abs(correction) < _NEAR**2:
+            return found
+    return root(lambda log_median: evading(log_median) - evasion_pct, *ends)
+
+
 def _check_within_reach(core: CoreGame, felt: Floats, evasion_pct: float) -> None:
-    most = core.evasion_pct(np.zeros_like(felt))
+    most = float(core.as_pct(core.opportunists.sum() * core.response.evading(np.zeros(1))[0]))
     if evasion_pct >= most * (1 - 1e-9):  # at the share itself, the median would be infinite
         raise SpotfareError(
             f"No threshold gives {evasion_pct:g}% evasion, as only {most:.3g}% of passengers are "

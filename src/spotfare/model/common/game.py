@@ -119,6 +119,10 @@ class BaseGame(ABC, Generic[_Data, _Result]):
 
         Its index is that of the table given, or the row's number in the file.
         """
+        return self._demand.copy(deep=False)
+
+    @cached_property
+    def _demand(self) -> pd.DataFrame:
         types = self._tables.types
         ids = self.network.stops["stop_id"].to_numpy()
         ends = {end: ids[types[end]] for end in ("origin", "destination")}
@@ -171,6 +175,13 @@ class BaseGame(ABC, Generic[_Data, _Result]):
     @abstractmethod
     def replace(self, **parameters: Unpack[ParameterArguments]) -> Self:
         """Return the same journeys with other parameters."""
+
+    def solve_near(self, result: _Result, teams: int, objective: str | Objective) -> _Result | None:
+        """Return nearly the solve for another count, from a result, if that is quicker.
+
+        :meta private:
+        """
+        return None
 
     def by_ridership(self, teams: float, *, per_length: bool = False) -> _Result:
         """Inspect in proportion to ridership, as far as the teams can. This is the usual baseline.

@@ -20,7 +20,7 @@ from spotfare.game.core import CoreGame
 from spotfare.game.parameters import Parameters
 from spotfare.game.spillover import Spillover
 from spotfare.model.inputs.arguments import checked_parameters
-from spotfare.sites.rows import Rows
+from spotfare.sites.rows import AnyRows
 from spotfare.strategy.baselines import ridership
 
 if TYPE_CHECKING:
@@ -38,16 +38,16 @@ if TYPE_CHECKING:
 class Passengers:
     """Some passenger types, and the sites or hops that their paths meet."""
 
-    rows: Rows
+    rows: AnyRows
     """A row for each path that an opportunist might choose."""
-    quickest: Rows
+    quickest: AnyRows
     """The row of each type's quickest path, which all others take."""
     counts: Floats
     opportunists: Floats
     """How many of each type are opportunists, unless the parameters give a share."""
 
     @classmethod
-    def of_table(cls, rows: Rows, quickest: Rows, types: pd.DataFrame) -> Self:
+    def of_table(cls, rows: AnyRows, quickest: AnyRows, types: pd.DataFrame) -> Self:
         counts, opportunists = (np.array(types[c], float) for c in ("passengers", "opportunists"))
         return cls(rows, quickest, counts, opportunists)
 

@@ -60,6 +60,7 @@ class TeamSearch(Generic[_Result]):
         self._say = progress if isinstance(progress, Progress) else Progress(progress)
         self._solved: dict[int, _Result] = {}
         self._against: dict[int, float] = {}
+        self._near: _Result | None = None
 
     def __getitem__(self, teams: int) -> _Result:
         self._solve({checked_teams(teams)})
@@ -72,6 +73,14 @@ class TeamSearch(Generic[_Result]):
         """
         if result.effort == result.teams:
             self._solved[result.teams] = result
+
+    def go_on_from(self, result: _Result) -> None:
+        """Let further counts start from a result, where that is quicker. They come out near enough
+        to be drawn, but not to be chosen among.
+
+        :meta private:
+        """
+        self._near = result
 
     def fewest_for(self, evasion_pct: float) -> int:
         """Return a count that meets a target, where one team fewer does not.
@@ -155,6 +164,8 @@ class TeamSearch(Generic[_Result]):
         """Solve side by side, the slowest first. None starts from another, so the order is free."""
 
         def place(teams: int) -> _Result:
+            if self._near and (near := self._game.solve_near(self._near, teams, self._objective)):
+                return near
             solve: Callable[..., _Result] = self._game.solve  # each game has options of its own
             return solve(teams, self._objective, rules=self._rules, **self._options)
 

@@ -272,10 +272,20 @@ class PatrolGame(BaseGame[PatrolData, Patrols]):
         options = SolveOptions(patrols.objective or "evasion", patrols.rules)
         solver = PatrolSolver(self.records, patrols.effort, options)
         # Patrols for warned evaders would show what warnings cost, too.
-        own = solver.unwarned_evasion_pct() if patrols.evader else patrols.evasion_pct
-        return {
-            rule: own - other for rule, other in solver.evasion_without_each_work_rule().items()
-        }
+        scores = solver.unwarned_scores() if patrols.evader else patrols.scores
+        return solver.costs_of_work_rules(scores)
+
+    def solve_near(self, result: Patrols, teams: int, objective: str | Objective) -> Patrols | None:
+        """Go on from patrols for another number of teams.
+
+        :meta private:
+        """
+        options = SolveOptions(objective, result.rules, evader=result.evader)
+        solver = PatrolSolver(self.records, self._checked_effort(teams), options)
+        if not (result.effort and solver.can_start_near):
+            return None
+        placement = solver.placement_near(result.scores)
+        return Patrols(self, placement, solver.objective_name, result.rules)
 
     @property
     def _data(self) -> PatrolData:

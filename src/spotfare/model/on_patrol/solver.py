@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 from spotfare._arrays import Floats, random_stream
 from spotfare.game.belief import Belief
@@ -24,6 +25,11 @@ _STEPS = 60
 _STEPS_BETWEEN_PRICES = 20
 _ROUNDS_OF_PRICES = 6
 """Limits on checks get prices, which are set anew so often in each stage, after so many steps."""
+_STEPS_FROM_NEAR = 40
+"""From the scores for another number of teams. On Berlin and Cairns, that came within 0.1 points of
+a whole solve, in a third of its steps."""
+_HARDLY_WORSE = 1.01
+"""Scores that leave no more than so many times the evaders on another graph suit that one too."""
 
 
 class PatrolSolver:
@@ -51,19 +57,53 @@ class PatrolSolver:
             scores = self._for_warnings(scores, self.evader)
         return self._data.placement(graph, scores, self._effort)
 
-    def unwarned_evasion_pct(self) -> float:
-        """Return the evasion after a solve that takes no account of warnings."""
-        return self._evasion_pct(self._feasible.graph)
+    @property
+    def can_start_near(self) -> bool:
+        """Limits on checks and warnings need the steps that a whole solve has for them."""
+        return bool(self._effort and not self._limits and not self.evader)
 
-    def evasion_without_each_work_rule(self) -> dict[str, float]:
-        """Return the evasion after a solve without zones, and without each work rule alone."""
+    def placement_near(self, scores: Floats) -> PatrolPlacement:
+        """Return nearly what `placement` does, but sooner, from the scores for other teams."""
+        graph = self._feasible.graph
+        return self._data.placement(
+            graph, self._gone_on(graph, scores, _STEPS_FROM_NEAR), self._effort
+        )
+
+    def unwarned_scores(self) -> Floats:
+        """Return the scores of a solve that takes no account of warnings."""
+        return self._scores(self._feasible.graph, self._feasible.by_ridership)
+
+    def costs_of_work_rules(self, scores: Floats) -> dict[str, float]:
+        """Return how much less evasion than under some scores a solve leaves without each rule.
+
+        Scores are tuned to the moves that teams can make. So they are a good start only if the
+        rule hardly matters, and otherwise the solve begins anew.
+        """
+        own = self._evasion_pct(self._feasible.graph, scores)
+
+        def gone_on(graph: PatrolGraph) -> float:
+            return self._evasion_pct(graph, self._gone_on(graph, scores, _STEPS_FROM_NEAR // 2))
+
+        under_the_rule = cache(lambda: gone_on(self._feasible.graph))
+
+        def cost(graph: PatrolGraph) -> float:
+            if not self._limits and self._evasion_pct(graph, scores) <= _HARDLY_WORSE * own:
+                # Further steps gain a little under the rule, too.
+                return under_the_rule() - gone_on(graph)
+            start = in_proportion(graph, self._data.optimised.ridership)
+            return own - self._evasion_pct(graph, self._scores(graph, start))
+
         graph, _, closures = self._feasible
-        evasion = {}
-        if graph.zones:
-            evasion["zones"] = self._evasion_pct(replace(graph, zones=()))
+        costs = {"zones": cost(replace(graph, zones=()))} if graph.zones else {}
         for name, service in without_each_work_rule(self._data.service):
-            evasion[name] = self._evasion_pct(self._data.graph_of(service, closures))
-        return evasion
+            costs[name] = cost(self._data.graph_of(service, closures))
+        return costs
+
+    def _gone_on(self, graph: PatrolGraph, scores: Floats, steps: int) -> Floats:
+        game = self._records.optimised
+        curve = self._optimiser.patrol_stages(game)[-1]
+        objective = patrol_objective(graph, game, curve, self._effort, self._data.other_shifts)
+        return ascend(graph, objective, scores, steps)
 
     def _scores(self, graph: PatrolGraph, start: Floats) -> Floats:
         scores = self._within_rules(graph, start)
@@ -85,7 +125,9 @@ class PatrolSolver:
         # Meeting a tight limit exactly can undo more than the ascent has won.
         simple = [start, *(own for _, own in simple_patrols(graph, self._data.optimised.ridership))]
         tried = [self._within_rules(graph, own) for own in (scores, *simple)]
-        return max(tried, key=lambda own: objective(graph.check_chance(own)).value)
+        others = self._data.other_shifts
+        whole = patrol_objective(graph, game, curve, self._effort, others, in_batches=False)
+        return max(tried, key=lambda own: whole(graph.check_chance(own)).value)
 
     def _prices(self, graph: PatrolGraph, objective: Objective, scores: Floats) -> Prices:
         chance = graph.check_chance(scores)
@@ -95,9 +137,7 @@ class PatrolSolver:
     def _within_rules(self, graph: PatrolGraph, scores: Floats) -> Floats:
         return enforce_limits(graph, self._limits, self._effort, scores)
 
-    def _evasion_pct(self, graph: PatrolGraph) -> float:
-        """Return the evasion after a solve on any graph of the same hops."""
-        scores = self._scores(graph, in_proportion(graph, self._data.optimised.ridership))
+    def _evasion_pct(self, graph: PatrolGraph, scores: Floats) -> float:
         probability = self._data.placement(graph, scores, self._effort).probability
         measured = self._records.measured
         return measured.evasion_pct(measured.risk(probability))

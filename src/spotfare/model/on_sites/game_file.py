@@ -24,6 +24,7 @@ from spotfare.model.common.tables import read_tables
 from spotfare.model.inputs.arguments import check_never_pay, checked_parameters
 from spotfare.model.on_sites.data import SiteData, minutes_in, stored_site_data
 from spotfare.model.on_sites.placement import SitePlacement
+from spotfare.sites.rows import Rows
 
 _FORMAT = "spotfare-game"
 FORMAT_VERSION = 2
@@ -158,8 +159,9 @@ def _write_parts(data: SiteData, folder: Path) -> None:
     demand.assign(opportunists=data.measured.opportunists).to_parquet(folder / "demand.parquet")
     write_frame(folder / "sites.parquet", tables.sites.stored())
     tables.paths.write(folder / "paths.parquet")
-    data.measured.rows.write(folder / "rows.bin")
-    data.measured.quickest.write(folder / "quickest.bin")
+    for name, rows in (("rows", data.measured.rows), ("quickest", data.measured.quickest)):
+        assert isinstance(rows, Rows)
+        rows.write(folder / f"{name}.bin")
 
 
 def _read_archive(path: StrPath) -> tuple[dict[str, Any], dict[str, bytes]]:

@@ -22,6 +22,8 @@ class HoursSearch:
         How many days a week each candidate shift has.
     evasion_pct, can_be_worked
         The week's evasion under a choice, and whether the crew is large enough for it.
+    prepare
+        It is told of the choices that are about to be compared, and can work on them together.
     """
 
     def __init__(
@@ -29,7 +31,9 @@ class HoursSearch:
         days: Sequence[int],
         evasion_pct: Callable[[Choice], float],
         can_be_worked: Callable[[Choice], bool],
+        prepare: Callable[[Sequence[Choice]], None] = lambda choices: None,
     ) -> None:
+        self._prepare = prepare
         self._days = days
         self.evasion_pct = cache(evasion_pct)
         self._can_be_worked = cache(can_be_worked)
@@ -42,7 +46,9 @@ class HoursSearch:
                 choice = max(choice, self._filled(first, team_shifts), key=sum)
         while True:
             enough = self.evasion_pct(choice) - _WORTH_A_MOVE
-            better = [moved for moved in self._moves(choice) if self.evasion_pct(moved) < enough]
+            moves = list(self._moves(choice))
+            self._prepare(moves)
+            better = [moved for moved in moves if self.evasion_pct(moved) < enough]
             if (moved := self._first_workable(better, self.evasion_pct)) is None:
                 return choice
             choice = self.grown(moved, team_shifts)
@@ -55,6 +61,7 @@ class HoursSearch:
                 for shift, days in enumerate(self._days)
                 for block in range(1, min(days, left) + 1)
             ]
+            self._prepare(larger)
 
             def change_per_shift(other: Choice, now: Choice = choice) -> float:
                 return (self.evasion_pct(other) - self.evasion_pct(now)) / (sum(other) - sum(now))

@@ -17,8 +17,11 @@ from spotfare.model.inputs.settings import AgencyDemand, FeedNetwork
 from spotfare.model.week.periods import KINDS_OF_DAY, Period
 from spotfare.network.demand.assume import PASSENGERS_PER_DEPARTURE
 from spotfare.network.demand.by_hours import DaysRidership, Window, buses_in, ridership_in
+from spotfare.network.gtfs.archive import KeptFeed
 from spotfare.network.gtfs.timetable import ordinary_date
 from spotfare.network.model import Network
+
+__all__ = ["DaysBuses", "KeptFeed", "week_passengers"]
 
 _NAMES = ("weekdays", "Saturdays", "Sundays")
 _WORTH_A_NOTE = 0.01

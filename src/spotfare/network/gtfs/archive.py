@@ -2,12 +2,13 @@
 
 import io
 import lzma
+import os
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any, TypeVar
 
 from spotfare._errors import SpotfareError
 from spotfare._io.files import StrPath
@@ -17,6 +18,9 @@ SIZE_LIMIT_GB = 20
 MOST_NESTING = 2
 INNER_LIMIT_GB = 1
 """A zip may lie so many zips deep, and be so large. It is held in memory."""
+_MOST_KEPT_BYTES = 300e6
+"""A larger file would hold over a gigabyte once it is parsed, so it is read again instead."""
+_T = TypeVar("_T")
 _READABLE = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 _METHODS = {9: "Deflate64", 93: "Zstandard", 95: "xz", 98: "PPMd"}
 _OTHER_ARCHIVES = {
@@ -31,6 +35,24 @@ _UNPACK = "Unpack it with 7-Zip or your system's own tool, and give the folder."
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
+class KeptFeed(os.PathLike[str]):
+    """A feed's path, which keeps its files once they are parsed, for further dates and windows."""
+
+    def __init__(self, path: StrPath) -> None:
+        self._path = os.fspath(path)
+        self.parsed: dict[Hashable, Any] = {}
+
+    def __fspath__(self) -> str:
+        return self._path
+
+    def __str__(self) -> str:
+        return self._path
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process gets the path alone."""
+        return str, (self._path,)
+
+
 class Archive:
     """Finds a feed's files in any letter case and at any depth, and collects its problems."""
 
@@ -38,6 +60,7 @@ class Archive:
         """The feed is the folder that holds one of the files `marks`."""
         self.path = Path(path)
         self.problems = Problems()
+        self._given = path
         self._source: Path | io.BytesIO = self.path
         self._marks = marks
         sizes = self._sizes()
@@ -51,6 +74,16 @@ class Archive:
                 f"{path} holds {size:,.0f} GB of text, and the limit is {SIZE_LIMIT_GB} GB. "
                 "Cut the feed down to one region or agency."
             )
+        self._bytes = {name: sizes[member] for name, member in self._members.items()}
+
+    def kept(self, name: str, how: Hashable, parse: Callable[[], Iterable[_T]]) -> Iterable[_T]:
+        """Return a file's parsed blocks. Those of a `KeptFeed` are parsed once for each `how`."""
+        if not isinstance(self._given, KeptFeed) or self._bytes[name] > _MOST_KEPT_BYTES:
+            return parse()
+        if (name, how) not in self._given.parsed:
+            self._given.parsed[name, how] = list(parse())
+        blocks: list[_T] = self._given.parsed[name, how]
+        return blocks
 
     def __contains__(self, name: str) -> bool:
         return name in self._members

@@ -39,7 +39,7 @@ def _services(
     archive: Archive, weekly: "pd.Series[str]", dated: "pd.Series[str]", used: "pd.Series[str]"
 ) -> "pd.Series[str]":
     """Each service once. A dated id that no trip uses may be another spelling of a weekly one."""
-    certain = pd.concat([weekly, dated[dated.isin(used)]]).drop_duplicates()
+    certain = pd.concat([weekly, dated[dated.isin(used.unique())]]).drop_duplicates()
     others = dated[Ids(certain, archive).positions(dated) < 0]
     return pd.concat([certain, others]).drop_duplicates()
 

@@ -7,7 +7,7 @@ whatever depends on it inherits that number. In the end, `losses` weighs each pr
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -171,17 +171,21 @@ class Table:
             return self._empty()
         line, separator, header = self._header(head)
         used = {header.index(c): c for c in self._columns if c in header}
+
+        def blocks() -> Iterator[tuple[pd.DataFrame, list[Slip]]]:
+            with self.archive.open(self.name) as stream:
+                text = io.TextIOWrapper(stream, encoding, errors)
+                for _ in range(line + 1):
+                    text.readline()
+                for block, slips in Records(header, separator).blocks(text, line + 2, sorted(used)):
+                    yield self._tidy(block.rename(columns=used)), slips
+
         parts = []
         self._slips = []
-        with self.archive.open(self.name) as stream:
-            text = io.TextIOWrapper(stream, encoding, errors)
-            for _ in range(line + 1):
-                text.readline()
-            for block, slips in Records(header, separator).blocks(text, line + 2, sorted(used)):
-                rows = self._tidy(block.rename(columns=used))
-                self._slips += slips
-                self._any_row |= not rows.empty
-                parts.append(keep(rows) if keep else rows)
+        for rows, slips in self.archive.kept(self.name, (encoding, errors, *self._columns), blocks):
+            self._slips += slips
+            self._any_row |= not rows.empty
+            parts.append(keep(rows) if keep else rows)
         if not parts:
             return self._empty()
         return pd.concat(parts) if keep else self._without_total(pd.concat(parts))

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 import pandas as pd
 
@@ -22,7 +22,19 @@ _Result = TypeVar("_Result", bound=Outcome)
 DAYS_PER_MONTH = 30
 
 
+class SharesOfTime(NamedTuple):
+    """About how much of a plan's time has passed at the end of each stage."""
+
+    inputs: float
+    game: float
+    teams: float
+    curve: float
+    bounds: float
+    days: float
+
+
 class Kind(ABC, Generic[_Game, _Result]):
+    shares_of_time: ClassVar[SharesOfTime]
     template: ClassVar[str]
     """The file of macros that fill this kind's parts of the report."""
     baseline_name: ClassVar[str]

@@ -22,7 +22,7 @@ from spotfare.model.public import Network, design_districts
 from spotfare.planning.areas.read import Areas
 from spotfare.planning.areas.results import checks_by_area
 from spotfare.planning.draft import Details, Inputs, Solved
-from spotfare.planning.kinds.interface import Kind, sites_with_lines
+from spotfare.planning.kinds.interface import Kind, SharesOfTime, sites_with_lines
 from spotfare.planning.settings import PlanSettings
 from spotfare.planning.summary import (
     DatedRules,
@@ -52,6 +52,8 @@ _NEVER = 1e-9
 
 
 class PatrolPlans(Kind[PatrolGame, Patrols]):
+    shares_of_time = SharesOfTime(0.11, 0.18, 0.31, 0.39, 0.65, 0.96)
+    """Between those of Berlin's centre and of the whole city."""
     template = "patrols.html"
     baseline_name = "simple patrols"
     baseline_label = "on the best simple patrols"

@@ -21,7 +21,7 @@ from spotfare.model.on_sites.stored import few_shuffled, schedule_table
 from spotfare.model.on_sites.strategy import Strategy
 from spotfare.model.public import Network
 from spotfare.planning.draft import Details, Inputs, Solved
-from spotfare.planning.kinds.interface import Kind, sites_with_lines
+from spotfare.planning.kinds.interface import Kind, SharesOfTime, sites_with_lines
 from spotfare.planning.settings import PlanSettings
 from spotfare.planning.summary import SiteRosters
 
@@ -30,6 +30,8 @@ _REPLICATIONS = 3
 
 
 class SitePlans(Kind[Game, Strategy]):
+    shares_of_time = SharesOfTime(0.15, 0.2, 0.3, 0.8, 0.9, 0.97)
+    """Between those of Porto Alegre and of Kochi."""
     template = "sites.html"
     baseline_name = "inspecting by ridership"
     baseline_label = "by ridership"

@@ -3,7 +3,7 @@
 import datetime as dt
 import shlex
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +12,7 @@ from spotfare._errors import SpotfareError
 from spotfare._io.dates import parse_date
 from spotfare._io.fields import as_list
 from spotfare._io.files import StrPath, locked
+from spotfare._io.progress import Progress
 from spotfare._io.words import count
 from spotfare.planning.api import Plan
 from spotfare.planning.days import parse_skipped, parse_weekdays, working_days
@@ -39,6 +40,7 @@ def make_roster(
     at: str | None = None,
     feed: StrPath | None = None,
     new_key: bool = False,
+    progress: Callable[[str], None] | None = None,
 ) -> pd.DataFrame:
     """Draw who goes where. With one plan, key and kind of draw, a date always gets the same sites.
 
@@ -70,6 +72,8 @@ def make_roster(
         mended. The column `changed` and a `UserWarning` say how.
     new_key
         Whether to make the key beside a stored plan's folder, though the plan has had another.
+    progress
+        Called with a line of text as each stage begins.
 
     Returns
     -------
@@ -108,7 +112,10 @@ def make_roster(
         keyring = Keyring(path, contents.files.saved_in, new_key)
         if balanced:
             keyring.balance(Periods(first, int(period or len(working)), chosen), period)
-        request = Request(keyring.key, dates or working, balanced, restart, feed, frozenset(away))
+        say = progress if isinstance(progress, Progress) else Progress(progress)
+        request = Request(
+            keyring.key, dates or working, balanced, restart, feed, frozenset(away), say
+        )
         drawn = kind_of(contents).draw(contents, request)
         keyring.keep()
     if not dates:  # such a roster cancels days that were handed out

@@ -10,6 +10,7 @@ import pandas as pd
 from spotfare._errors import SpotfareError, suggestion
 from spotfare._io.files import StrPath
 from spotfare._io.ids import loose
+from spotfare._io.progress import Progress
 from spotfare.planning.contents import PlanContents
 from spotfare.planning.roster.key import Key
 
@@ -31,6 +32,7 @@ class Request:
     feed: StrPath | None = None
     """The feed on whose timetable the duties are to be ridden, if it is not the plan's."""
     absent: frozenset[int] = frozenset()
+    say: Progress = field(default_factory=Progress)
 
 
 @dataclass(frozen=True)

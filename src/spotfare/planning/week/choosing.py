@@ -1,10 +1,11 @@
 """Choosing a week's hours: its team-shifts in each shift, and the crew that works them."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count as counting
 
+from spotfare._arrays import in_threads
 from spotfare._errors import SpotfareError
 from spotfare._io.progress import Progress
 from spotfare._io.words import count
@@ -40,14 +41,17 @@ class Chooser:
         if inputs.settings.sites.zoned:
             evenly = {s: len(inputs.shifts[s].shift.team_names) for s in inputs.planned}
         self._week_risk = behaviour.week_risk(by_ridership(inputs, evenly))
-        self._solved = cache(self._solve)
+        self._solved: dict[tuple[int, float], PatrolPlacement] = {}
         self._placed = cache(self._place)
-        self.search = HoursSearch(self._days, self._evasion_pct, self.can_be_worked)
+        self.search = HoursSearch(
+            self._days, self._evasion_pct, self.can_be_worked, self._solve_for
+        )
 
     def efforts(self, choice: Choice) -> Efforts:
         return {shift: own / self._days[shift] for shift, own in enumerate(choice)}
 
     def for_team_shifts(self, team_shifts: int) -> Choice:
+        self._say("Choosing the hours")
         choice = self.search.best(team_shifts)
         if sum(choice) < team_shifts:
             problem = self._inputs.settings.about_small_crew(team_shifts, sum(choice))
@@ -56,6 +60,7 @@ class Chooser:
 
     def for_target(self, target_pct: float) -> Iterator[Choice]:
         """Yield ever larger choices, from the first that may meet a target once it is placed."""
+        self._say("Choosing the hours, and the fewest team-shifts that meet the target")
         best = cache(self.search.best)
 
         def evasion_pct(team_shifts: int) -> float:
@@ -144,20 +149,34 @@ class Chooser:
 
     def _place(self, shift: int, team_shifts: int) -> PatrolPlacement:
         effort = team_shifts / self._days[shift]
-        place = min(bisect_left(_EFFORTS_SOLVED, effort), len(_EFFORTS_SOLVED) - 1)
-        more, fewer = _EFFORTS_SOLVED[place], _EFFORTS_SOLVED[max(place - 1, 0)]
+        self._solve_for([(*[0] * shift, team_shifts)])
+        fewer, more = _solved_around(effort)
         data = self._inputs.week.shifts[shift].data
-        solved = self._solved(shift, more)
-        if not fewer < effort < more:
+        solved = self._solved[shift, more]
+        if fewer == more:
             return data.with_effort(solved, effort)
         part = (effort - fewer) / (more - fewer)
-        scores = part * solved.scores + (1 - part) * self._solved(shift, fewer).scores
+        scores = part * solved.scores + (1 - part) * self._solved[shift, fewer].scores
         return data.placement(solved.graph, scores, effort)
+
+    def _solve_for(self, choices: Sequence[Choice]) -> None:
+        """Make the solves that some choices need, side by side."""
+        efforts = (own for choice in choices for own in self.efforts(choice).items())
+        needed = {(shift, teams) for shift, own in efforts if own for teams in _solved_around(own)}
+        new = sorted(needed - self._solved.keys())
+        solved = in_threads(lambda own: self._solve(*own), new, self._inputs.threads)
+        self._solved.update(zip(new, solved, strict=True))
 
     def _solve(self, shift: int, teams: float) -> PatrolPlacement:
         own = self._inputs.shifts[shift]
-        self._say(f"Trying '{own.shift.name}' with more or fewer teams")
         rules = own.settings.rules.on(None).with_amounts(lambda r: r if r.at_most == 0 else None)
         game = self._behaviour.game_of(shift, {}, self._week_risk)
         with errors_named_after(own.shift.name):
             return game.solve(teams, own.settings.objective, rules=rules).placement
+
+
+def _solved_around(effort: float) -> tuple[float, float]:
+    """Return the efforts whose scores are blended for another. They are equal if one serves."""
+    place = min(bisect_left(_EFFORTS_SOLVED, effort), len(_EFFORTS_SOLVED) - 1)
+    fewer, more = _EFFORTS_SOLVED[max(place - 1, 0)], _EFFORTS_SOLVED[place]
+    return (fewer, more) if fewer < effort < more else (more, more)

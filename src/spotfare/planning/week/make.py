@@ -1,16 +1,20 @@
 """The steps from a feed to the files of a week."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from spotfare._errors import SpotfareError
 from spotfare._io.files import StrPath
+from spotfare._io.processes import side_by_side
 from spotfare._io.progress import Progress
+from spotfare._io.words import count
 from spotfare.model.common.calibration import Observation
 from spotfare.model.on_patrol.patrols import Patrols
 from spotfare.model.week.behaviour import Behaviour, calibrated_week
 from spotfare.model.week.hours import Choice
 from spotfare.model.week.week import Staffing
-from spotfare.planning.days import weekdays_in_words
 from spotfare.planning.draft import Settled
 from spotfare.planning.drafting import draft_shift
 from spotfare.planning.kinds.patrols import PatrolPlans
@@ -20,21 +24,41 @@ from spotfare.planning.summary import InWeek
 from spotfare.planning.week.choosing import Chooser
 from spotfare.planning.week.pages import week_files, week_headline
 from spotfare.planning.week.placing import Efforts, beside, place, shared_rules, staffing_of
-from spotfare.planning.week.results import PlannedWeek, week_summary
+from spotfare.planning.week.results import (
+    PlannedWeek,
+    week_other_counts,
+    week_ranges,
+    week_summary,
+    week_warned,
+)
 from spotfare.planning.week.setup import WeekInputs, read_week
 from spotfare.planning.week.words import week_assumptions
+
+_FITTED = 0.25
+_PLACED = 0.45
+_REPORTED = 0.98
+"""About so much of a week's time has passed after each of these stages."""
 
 
 def new_week(feed: StrPath, settings: WeekSettings, threads: int, say: Progress) -> NewPlan:
     planned = plan_week(feed, settings, threads, say)
-    shifts = [_shift_files(planned, shift, say) for shift in planned.inputs.planned]
+    numbers = planned.inputs.planned
+    say.until(_REPORTED)
+    say(f"Proving the bounds and simulating the days of {count(len(numbers), 'shift')}")
+    jobs: list[Callable[[], Any]] = [partial(_shift_files, planned, shift) for shift in numbers]
+    jobs += [partial(week_warned, planned), partial(week_ranges, planned)]
+    with side_by_side(jobs, planned.inputs.workers, say.count) as results:
+        other_counts = week_other_counts(planned)  # it needs HiGHS, which does not survive a fork
+        *shifts, warned, ranges = results()
+    say.until(1.0)
     say("Writing the week's report")
-    summary = week_summary(planned, shifts)
+    summary = week_summary(planned, shifts, warned, ranges, other_counts)
     return NewPlan(week_files(planned, summary, shifts), summary.warnings, week_headline(summary))
 
 
 def plan_week(feed: StrPath, settings: WeekSettings, threads: int, say: Progress) -> PlannedWeek:
     inputs = read_week(feed, settings, threads, say)
+    say.until(_FITTED)
     behaviour = _behaviour(inputs, say)
     named = tuple(len(inputs.shifts[s].shift.team_names) * inputs.days(s) for s in inputs.planned)
     todays = {}
@@ -43,6 +67,7 @@ def plan_week(feed: StrPath, settings: WeekSettings, threads: int, say: Progress
     team_shifts = settings.team_shifts
     if team_shifts is None:
         team_shifts = sum(named) or round(sum(own * inputs.days(s) for s, own in todays.items()))
+    say.until(_PLACED)
     chooser = Chooser(inputs, behaviour, team_shifts or len(inputs.planned), say)
     if settings.target_evasion_pct is None:
         choice = chooser.for_team_shifts(team_shifts) if settings.chooses_hours else named
@@ -103,11 +128,10 @@ def _for_target(
     )
 
 
-def _shift_files(planned: PlannedWeek, shift: int, say: Progress) -> ShiftFiles:
+def _shift_files(planned: PlannedWeek, shift: int) -> ShiftFiles:
     inputs = planned.inputs
     own = inputs.shifts[shift]
     request = own.shift
-    say(f"The shift '{request.name}', {weekdays_in_words(request.weekdays)}")
     solved = planned.results[shift]
     game, placement = planned.behaviour.settled(shift, planned.staffing)
     result = Patrols(game, placement, solved.objective, solved.rules, solved.evader)
@@ -124,4 +148,4 @@ def _shift_files(planned: PlannedWeek, shift: int, say: Progress) -> ShiftFiles:
     settled = Settled(result, in_week, *planned.today_in(shift), week_assumptions(inputs.settings))
     kind = PatrolPlans()
     with errors_named_after(request.name):
-        return shift_files(draft_shift(own, game, kind, say, settled), kind)
+        return shift_files(draft_shift(own, game, kind, Progress(), settled), kind)

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 
+from spotfare._arrays import in_threads
 from spotfare._errors import RulesConflictError
 from spotfare._io.progress import Progress
+from spotfare._io.words import joined
 from spotfare.model.inputs.rules import Frequency, Rules, without_minimums
 from spotfare.model.on_patrol.patrols import Patrols
 from spotfare.model.on_patrol.rules import amounts_of, hops_of, subject_of
@@ -40,29 +42,43 @@ def place(
     latest = dict(by_ridership(inputs, efforts))
     week_risk = behaviour.week_risk(latest)
     answering = [s for s in latest if any(other < s for other in beside(inputs, s, efforts))]
-    results = {}
-    for shift in [*answering, *efforts]:
+
+    def solve(shift: int) -> Patrols:
         settings = inputs.shifts[shift].settings
         rules = shared_rules(inputs, shift, efforts).on(None)
-        arguments = PatrolPlans().solve_arguments(settings)
-        name = inputs.shifts[shift].shift.name
-        say(f"Placing the teams of '{name}'")
         game = behaviour.game_of(shift, latest, week_risk)
-        evader = arguments.get("evader")
+        evader = PatrolPlans().solve_arguments(settings).get("evader")
         own_rules = None if rules == Rules() else rules
-        with errors_named_after(name):
+        with errors_named_after(inputs.shifts[shift].shift.name):
             try:
-                result = game.solve(
+                return game.solve(
                     efforts[shift], settings.objective, rules=own_rules, evader=evader
                 )
             except RulesConflictError:
                 if shift in inputs.planned:
                     raise
                 fewer = without_minimums(rules)
-                result = game.solve(efforts[shift], settings.objective, rules=fewer, evader=evader)
-        results[shift] = result
-        latest[shift] = result.placement
+                return game.solve(efforts[shift], settings.objective, rules=fewer, evader=evader)
+
+    results = {}
+    for shifts in _apart_in_time(inputs, [*answering, *efforts], efforts):
+        names = joined([f"'{inputs.shifts[shift].shift.name}'" for shift in shifts])
+        say(f"Placing the teams of {names}")
+        for shift, result in zip(shifts, in_threads(solve, shifts, inputs.threads), strict=True):
+            results[shift] = result
+            latest[shift] = result.placement
     return {shift: results[shift] for shift in efforts}
+
+
+def _apart_in_time(inputs: WeekInputs, shifts: list[int], efforts: Efforts) -> list[list[int]]:
+    """Cut a list of shifts into runs in which none waits for an earlier one's patrols."""
+    runs: list[list[int]] = []
+    for shift in shifts:
+        if runs and not {shift, *beside(inputs, shift, efforts)} & set(runs[-1]):
+            runs[-1].append(shift)
+        else:
+            runs.append([shift])
+    return runs
 
 
 def beside(inputs: WeekInputs, shift: int, efforts: Efforts) -> list[int]:

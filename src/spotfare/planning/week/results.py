@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from spotfare.planning.assumptions import about_prices, about_thresholds
 from spotfare.planning.evidence import Variation
 from spotfare.planning.kinds.patrols import USUAL_WARNING_CHANCE
 from spotfare.planning.pages.files import ShiftFiles
-from spotfare.planning.summary import Payments, Range, Today
+from spotfare.planning.summary import Payments, Range, RangeSource, Today
 from spotfare.planning.week import words
 from spotfare.planning.week.choosing import Chooser
 from spotfare.planning.week.placing import (
@@ -69,12 +70,21 @@ class PlannedWeek:
         return {shift: own.effort for shift, own in self.todays_placed.items()}
 
     @property
+    def todays_team_shifts(self) -> float:
+        return sum(own * self.inputs.days(shift) for shift, own in self.todays_efforts.items())
+
+    @property
     def staffing(self) -> Staffing:
         return staffing_of(self.results)
 
     @cached_property
     def forecast(self) -> Forecast:
         return self.behaviour.forecast(self.staffing)
+
+    @cached_property
+    def baseline(self) -> Forecast:
+        """The same teams, checking in proportion to ridership."""
+        return self.behaviour.forecast(by_ridership(self.inputs, self.efforts))
 
     @property
     def today(self) -> Forecast | None:
@@ -136,7 +146,29 @@ class PlannedWeek:
         return results, Payments(fares=_total(share, today.fares), fines=_total(share, today.fines))
 
 
-def week_summary(planned: PlannedWeek, shifts: Sequence[ShiftFiles]) -> WeekSummary:
+class WeekRanges(NamedTuple):
+    """How far the week's evasion and its gain move with what nobody has measured."""
+
+    sources: list[RangeSource]
+    net_change: Range
+
+
+def week_ranges(planned: PlannedWeek) -> WeekRanges:
+    forecast = planned.forecast
+    tried = [*evidence.variations(forecast), *_by_trip_length(planned)]
+    return WeekRanges(
+        evidence.range_sources(forecast.evasion_pct, tried),
+        _net_change_range(_money(planned), planned.today or planned.baseline, forecast, tried),
+    )
+
+
+def week_summary(
+    planned: PlannedWeek,
+    shifts: Sequence[ShiftFiles],
+    warned: WeekWarned | None,
+    ranges: WeekRanges,
+    other_counts: list[OtherCount],
+) -> WeekSummary:
     inputs = planned.inputs
     settings = inputs.settings
     forecast = planned.forecast
@@ -144,15 +176,7 @@ def week_summary(planned: PlannedWeek, shifts: Sequence[ShiftFiles]) -> WeekSumm
     first = shifts[0].summary
     team_shifts = sum(planned.choice)
     names = _team_names(planned)
-    baseline = planned.behaviour.forecast(by_ridership(inputs, planned.efforts))
     today = _today(planned)
-    before = planned.today or baseline
-    money = WeekMoney(
-        before=_ledger(planned, before, today.team_shifts if today else team_shifts),
-        plan=_ledger(planned, forecast, team_shifts),
-    )
-    tried = [*evidence.variations(forecast), *_by_trip_length(planned)]
-    sources = evidence.range_sources(forecast.evasion_pct, tried)
     weights = np.array(planned.choice) / max(team_shifts, 1)
     areas = inputs.shifts[0].areas
     results = list(planned.results.values())
@@ -173,16 +197,16 @@ def week_summary(planned: PlannedWeek, shifts: Sequence[ShiftFiles]) -> WeekSumm
         evasion_pct=forecast.evasion_pct,
         inspection_pct=forecast.inspection_pct,
         no_inspection_evasion_pct=core.evasion_pct(np.zeros_like(forecast.risk)),
-        ridership_evasion_pct=baseline.evasion_pct,
-        headline_range_pct=evidence.widest(sources),
-        range_sources=sources,
-        warned=_warned(planned),
+        ridership_evasion_pct=planned.baseline.evasion_pct,
+        headline_range_pct=evidence.widest(ranges.sources),
+        range_sources=ranges.sources,
+        warned=warned,
         today=today,
-        money=money,
-        net_change_range=_net_change_range(money, before, forecast, tried),
+        money=_money(planned),
+        net_change_range=ranges.net_change,
         periods=_periods(planned),
         hours_with_buses=_hours_with_buses(inputs),
-        other_counts=_other_counts(planned, money.plan),
+        other_counts=other_counts,
         areas=of_week(areas, inputs.week, forecast, planned.today, results) if areas else None,
         passengers=inputs.week.passengers.sum(),
         demand=first.demand,
@@ -243,12 +267,20 @@ def _today(planned: PlannedWeek) -> WeekToday | None:
         net_change_by_prices=by_prices,
         evasion_pct=today.evasion_pct,
         inspection_pct=today.inspection_pct,
-        team_shifts=sum(own * inputs.days(shift) for shift, own in planned.todays_efforts.items()),
+        team_shifts=planned.todays_team_shifts,
         shifts_are_assumed=not inputs.settings.observed.shifts,
         same_effort_evasion_pct=planned.same_effort.evasion_pct,
         same_effort_keeps_rules=planned.keeps_rules_today,
         at_new_prices_pct=planned.at_new_prices.evasion_pct if planned.at_new_prices else None,
     )
+
+
+def _money(planned: PlannedWeek) -> WeekMoney:
+    team_shifts = sum(planned.choice)
+    before = _ledger(planned, planned.baseline, team_shifts)
+    if planned.today:
+        before = _ledger(planned, planned.today, planned.todays_team_shifts)
+    return WeekMoney(before=before, plan=_ledger(planned, planned.forecast, team_shifts))
 
 
 def _ledger(planned: PlannedWeek, forecast: Forecast, team_shifts: float) -> Ledger:
@@ -292,7 +324,7 @@ def _by_trip_length(planned: PlannedWeek) -> list[Variation]:
     return found
 
 
-def _warned(planned: PlannedWeek) -> WeekWarned | None:
+def week_warned(planned: PlannedWeek) -> WeekWarned | None:
     settings = planned.inputs.settings
     chance = settings.warning_chance or USUAL_WARNING_CHANCE
     evader = settings.warned(chance)
@@ -335,7 +367,8 @@ def _hours_with_buses(inputs: WeekInputs) -> list[list[int]]:
     return hours
 
 
-def _other_counts(planned: PlannedWeek, plan: Ledger) -> list[OtherCount]:
+def week_other_counts(planned: PlannedWeek) -> list[OtherCount]:
+    plan = _money(planned).plan
     own = sum(planned.choice)
     step = max(1, round(own / _STEPS_TO_NONE))
     counts = [own + steps * step for steps in range(-2, 3) if own + steps * step >= 0]

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from spotfare._errors import SpotfareError
+from spotfare._io.progress import Progress
 from spotfare.model.on_patrol.new_timetable import Carried
 from spotfare.model.on_patrol.stored_shift import Duty, StoredShift, as_table
 from spotfare.planning.contents import PlanContents
@@ -22,6 +23,9 @@ from spotfare.planning.settings import errors_named_after
 
 _MUCH_CHANGED = 0.1
 """Once this share of the checks is lost, or of the buses is new, the plan is well off."""
+_DRAWN = 0.15
+_MENDED = 0.7
+"""About so much of a roster's time has passed after each stage. Fallbacks take the rest."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,12 @@ def duty_sheet(plan: PlanContents, request: Request) -> Drawn:
     # Last night's shift may still be out, and checks a bus first whatever dates are asked for.
     nights = {date - dt.timedelta(1) for date in request.dates} if len(shifts) > 1 else set()
     worked = []
-    for date in sorted({*request.dates, *nights}):
+    say = request.say
+    say.until(_DRAWN)
+    say("Drawing the duties")
+    dates = sorted({*request.dates, *nights})
+    for done, date in enumerate(dates):
+        say.count(done, len(dates))
         for number in staff.shifts_on(date) or (staff.due(date) if request.feed else []):
             shift = shifts[number]
             teams = {t: shift.uniforms(request.key, date, t) for t in staff.teams_on(date, number)}
@@ -58,14 +67,19 @@ def duty_sheet(plan: PlanContents, request: Request) -> Drawn:
     asked = sorted(
         (own for own in worked if own.date in by_date), key=lambda own: shifts.index(own.shift)
     )
-    table = _table(plan, asked, bool(request.feed))
+    table = _table(plan, asked, bool(request.feed), say)
     return Drawn(table, notes, Cover(plan, staff, request.absent) if plan.is_week else None)
 
 
-def _table(plan: PlanContents, worked: list[_Worked], is_on_new_feed: bool) -> pd.DataFrame:
+def _table(
+    plan: PlanContents, worked: list[_Worked], is_on_new_feed: bool, say: Progress
+) -> pd.DataFrame:
+    say.until(1.0)
+    say("Finding a fallback for each bus")
     rows: list[dict[str, Any]] = []
     shifts, changes = [], []
-    for own in worked:
+    for done, own in enumerate(worked):
+        say.count(done, len(worked))
         for duty in own.duties:
             rows += own.timetable.rows(own.date, duty)
             shifts += [own.shift.name] * len(duty.legs)
@@ -82,7 +96,10 @@ def _table(plan: PlanContents, worked: list[_Worked], is_on_new_feed: bool) -> p
 def _on_new_feed(worked: list[_Worked], request: Request) -> list[_Worked]:
     carried = []
     asked: list[tuple[_Worked, Carried]] = []
-    for own in worked:
+    request.say.until(_MENDED)
+    request.say("Mending the duties for the new feed")
+    for done, own in enumerate(worked):
+        request.say.count(done, len(worked))
         new = own.shift.new_timetable
         assert new is not None
         if not new.has_service(own.date):

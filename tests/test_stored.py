@@ -136,7 +136,8 @@ def test_the_second_releases_plans_draw_the_same_days_and_are_made_again(cli, re
     settings = {"patrol": as_then} if name == "patrols" else {}
     new = spotfare.make_plan(town, configfile=release / f"{name}.yaml", settings=settings)
     assert old.summary.keys() <= new.summary.keys()
-    for result in ("evasion_pct", "revenue", "bound", "ridership_evasion_pct"):
+    assert new.summary["revenue"] <= new.summary["bound"] <= 1.005 * old.summary["bound"]
+    for result in ("evasion_pct", "revenue", "ridership_evasion_pct"):
         assert new.summary[result] == pytest.approx(old.summary[result], rel=5e-3)
     # The proof for patrols stops after a fixed number of steps, so rounding alone moves its bound.
     proved = pytest.approx(old.summary["evasion_bound_pct"], rel=1e-2 if settings else 5e-3)

@@ -48,11 +48,6 @@ if workflow.storage_settings and workflow.storage_settings.default_storage_provi
         "--default-storage-provider is not supported, as jobs share and map their files in place. "
         "Work in a folder that all nodes can see, and copy results/ elsewhere afterwards."
     )
-if HAS_WORKERS and workflow.scheduling_settings and workflow.resource_settings.nodes is None:
-    # With a rate limit, each finished job leaves a timer that wakes the scheduler every second
-    # until the run ends. After a thousand jobs that takes a whole core. Only a cluster needs one.
-    if not any(word.startswith("--max-jobs-per") for word in sys.argv):
-        workflow.scheduling_settings.max_jobs_per_timespan = None
 try:
     typed = as_typed(config, [] if IMPORTED else workflow.config_settings.configfiles or [])
     study = Layout(home(), typed, Path(".snakemake/spotfare"), IMPORTED)
@@ -105,6 +100,16 @@ def say_cost():
         print(study.estimate(stages, cores), file=sys.stderr)
 
 
+def lift_rate_limit():
+    """With a limit on jobs per second, each finished job leaves a timer that wakes the scheduler
+    every second until the run ends. That soon takes a whole core, and only a cluster needs one.
+
+    Snakemake has no such settings yet while it reads these rules.
+    """
+    if not any(word.startswith("--max-jobs-per") for word in sys.argv):
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
 @cache
 def check_memory():
     """Called as the jobs are planned. A cluster's nodes may be larger than this machine."""
@@ -119,6 +124,7 @@ def check_memory():
             refuse(error)
         if not IMPORTED:
             workflow.register_resource("mem_mb", memory)  # jobs that run together must fit too
+            lift_rate_limit()
 
 
 wildcard_constraints:

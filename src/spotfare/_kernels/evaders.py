@@ -3,11 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from spotfare._arrays import Array, Floats
 from spotfare._kernels.grow import ALIGHTING, BOARDING, KINDS, RIDING, Watch
-from spotfare._kernels.jit import inlined, int64, kernel
+from spotfare._kernels.jit import bare_kernel, inlined, int64, kernel
 from spotfare._kernels.moves import Moves
 
 
@@ -27,22 +25,8 @@ class Choices(NamedTuple):
     watch: Watch
 
 
-@kernel
+@bare_kernel
 def cheapest(
-    choices: Choices, types: Array, hazards: Floats, per_minute: float, met: Array
-) -> tuple[Floats, Array]:
-    """Return each type's least sum of risk and expected detour, and the path that has it.
-
-    A minute counts as a risk of `per_minute`. `met` is scratch, of lines by sites, filled with -1.
-    """
-    costs = np.full(len(types), np.inf)
-    chosen = np.zeros(len(types), np.int64)
-    _choose(choices, types, hazards, per_minute, met, costs, chosen)
-    return costs, chosen
-
-
-@inlined
-def _choose(
     choices: Choices,
     types: Array,
     hazards: Floats,
@@ -51,7 +35,10 @@ def _choose(
     costs: Floats,
     chosen: Array,
 ) -> None:
-    """This loop stands apart so that it counts no references, which would take most of its time."""
+    """Lower `costs` to each type's least sum of risk and expected detour, and note the path.
+
+    A minute counts as a risk of `per_minute`. `met` is scratch, of lines by sites, filled with -1.
+    """
     watch = choices.watch
     for number, own in enumerate(types):
         for path in range(choices.first[own], choices.first[own + 1]):

@@ -11,7 +11,7 @@ import numpy as np
 
 from spotfare._arrays import Array
 from spotfare._kernels import tree as trees
-from spotfare._kernels.jit import helper, inlined, int64, kernel
+from spotfare._kernels.jit import bare_kernel, inlined, int64
 from spotfare._kernels.part import Part
 
 RIDING = 0
@@ -23,6 +23,8 @@ KINDS = 3
 _BLOCK_NODES = 1 << 13  # start a new tree here, so that a block's sums stay in the CPU's cache
 _HASH_FACTOR = 1_000_003  # a prime above any likely number of sites
 _BUCKETS = 1 << 17  # more than a part has steps, in all but the largest games
+_FIRST_CAPACITY = 1 << 20  # the steps of a part have fewer sites in all, in nearly every game
+_FULL = -1
 
 
 class Watch(NamedTuple):
@@ -49,6 +51,15 @@ class _Meetings(NamedTuple):
     """So many lines have been met at each site."""
     last_path: Array
     """This path was the last to meet each line and site."""
+
+
+class _Steps(NamedTuple):
+    """The steps so far. Those of one hash form a chain, from `newest[hash]` through `older`."""
+
+    newest: Array
+    older: Array
+    count: Array
+    """Its one entry is the number of steps."""
 
 
 def from_paths(
@@ -82,14 +93,23 @@ def from_paths(
     )
     met = _no_meetings(most_paths, most_events, watch)
     tree = np.zeros((_BLOCK_NODES + most_paths * most_events + 1, trees.COLUMNS), np.int64)
-    newest = np.full(_BUCKETS, -1)
-    blocks, step_start, step_sites = _fill(
-        room, origin, first_path, path_start, path_links, watch, met, tree, newest
-    )
+    most_new = met.sites.size + 1  # one type adds no more steps than this, nor sites to them
+    capacity = _FIRST_CAPACITY + most_new
+    blocks = _FULL
+    while blocks == _FULL:
+        met.last_path[:] = -1
+        tree[0] = 0
+        room = room._replace(
+            step_start=np.zeros(capacity, np.uint32), step_sites=np.empty(capacity, np.uint32)
+        )
+        known = _Steps(np.full(_BUCKETS, -1), np.empty(capacity, np.int64), np.zeros(1, np.int64))
+        blocks = _fill(room, origin, first_path, path_start, path_links, watch, met, tree, known)
+        capacity *= 4
+    step_start = room.step_start[: known.count[0] + 1].copy()
     nodes = room.block_nodes[blocks]
     return room._replace(
-        step_start=np.array(step_start, np.uint32),
-        step_sites=np.array(step_sites, np.uint32),
+        step_start=step_start,
+        step_sites=room.step_sites[: step_start[-1]].copy(),
         block_nodes=room.block_nodes[: blocks + 1],
         block_types=room.block_types[: blocks + 1],
         parent=room.parent[:nodes],
@@ -110,7 +130,7 @@ def _no_meetings(paths: int, most_events: int, watch: Watch) -> _Meetings:
     )
 
 
-@kernel
+@bare_kernel
 def _fill(
     part: Part,
     origin: Array,
@@ -120,15 +140,14 @@ def _fill(
     watch: Watch,
     met: _Meetings,
     tree: Array,
-    newest: Array,
-) -> tuple[int, list[int], list[int]]:
-    """Write the trees and rows into `part`. Returns the number of blocks, and the steps."""
-    step_start = [0]
-    step_sites = [0 for _ in range(0)]  # empty, but of a type that numba can infer
-    older = [0 for _ in range(0)]
+    known: _Steps,
+) -> int:
+    """Write the steps, trees and rows into `part`. Return the number of blocks, or `_FULL`."""
     size = 1
     blocks = rows = 0
     for t in range(len(origin)):
+        if part.step_start[known.count[0]] + met.sites.size >= len(part.step_sites):
+            return _FULL
         paths = min(len(met.total), first_path[t + 1] - first_path[t])
         for rank in range(paths):
             path = first_path[t] + rank
@@ -138,7 +157,7 @@ def _fill(
             if _can_bind(met, rank, paths):
                 node = 0
                 for i in range(met.steps[rank]):
-                    step = _step_number(met, rank, i, newest, older, step_start, step_sites)
+                    step = _step_number(met, rank, i, part, known)
                     node = trees.child(tree, size, node, step)
                     size = max(size, node + 1)
                 part.row_node[rows] = node
@@ -153,7 +172,7 @@ def _fill(
             part.block_nodes[blocks] = start + size
             part.block_types[blocks] = t + 1
             size = 1
-    return blocks, step_start, step_sites
+    return blocks
 
 
 @inlined
@@ -202,38 +221,29 @@ def _can_bind(met: _Meetings, rank: int, paths: int) -> bool:
     return binds
 
 
-@helper
-def _step_number(
-    met: _Meetings,
-    rank: int,
-    index: int,
-    newest: Array,
-    older: list[int],
-    step_start: list[int],
-    step_sites: list[int],
-) -> int:
-    """The step that has the same sites as this one of a path. It is added if it is new.
-
-    Steps of one hash form a chain, from `newest[hash]` through `older`.
-    """
+@inlined
+def _step_number(met: _Meetings, rank: int, index: int, part: Part, known: _Steps) -> int:
+    """The step that has the same sites as this one of a path. It is added if it is new."""
     first = met.step_ends[rank, index]
     length = met.step_ends[rank, index + 1] - first
     key = 0
     for i in range(length):
         key = (key * _HASH_FACTOR + met.sites[rank, first + i] + 1) & (_BUCKETS - 1)
-    step = int64(newest[key])
+    step = int64(known.newest[key])
     while step >= 0:
-        same = step_start[step + 1] - step_start[step] == length
+        start = int64(part.step_start[step])
+        same = part.step_start[step + 1] - start == length
         for i in range(length):
-            same = same and step_sites[step_start[step] + i] == met.sites[rank, first + i]
+            same = same and part.step_sites[start + i] == met.sites[rank, first + i]
         if same:
-            break
-        step = older[step]
-    if step < 0:
-        step = len(older)
-        older.append(int64(newest[key]))
-        newest[key] = step
-        for i in range(length):
-            step_sites.append(int64(met.sites[rank, first + i]))
-        step_start.append(len(step_sites))
+            return step
+        step = known.older[step]
+    step = known.count[0]
+    known.count[0] += 1
+    known.older[step] = known.newest[key]
+    known.newest[key] = step
+    start = int64(part.step_start[step])
+    for i in range(length):
+        part.step_sites[start + i] = met.sites[rank, first + i]
+    part.step_start[step + 1] = start + length
     return step

@@ -17,11 +17,21 @@ int64 = cast("Callable[[Any], int]", np.int64)
 
 def kernel(function: _F) -> _F:
     """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
+    return _cached(function)
+
+
+def bare_kernel(function: _F) -> _F:
+    """A kernel that makes no array or list, and so counts no references in its loops."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: _F, **options: bool) -> _F:
     folder = cache_folder()
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or "")  # read once, as the function is decorated
     try:
-        return cast("_F", numba.njit(cache=bool(folder), nogil=True, error_model="numpy")(function))
+        compile_ = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)
+        return cast("_F", compile_(function))
     finally:
         numba.config.CACHE_DIR = callers_folder
 

@@ -131,6 +131,8 @@ class CoreGame:
         """
         types = self.rows.types
         first = self.trees.first_alike()
+        if (first == np.arange(types)).all():
+            return self
         return replace(
             self,
             rows=self.trees.of_types(first == np.arange(types)),
@@ -167,8 +169,12 @@ class CoreGame:
         values = self.deterrence * probability
         weight = self.weight
         parts = self.trees.each(lambda part: smoothed.curvature(part, values, weight, smoothing))
-        half = np.asarray(sum(parts))
-        return np.asarray((half + half.T) * np.outer(self.deterrence, self.deterrence))
+        half = np.asarray(sum(parts[1:], parts[0]))
+        return np.asarray((half + half.T) * self._deterrence_squared)
+
+    @cached_property
+    def _deterrence_squared(self) -> Floats:
+        return np.outer(self.deterrence, self.deterrence)
 
     def relaxed(self, probability: Floats) -> float:
         """The exact part of `cut`, by a separate and simpler pass."""

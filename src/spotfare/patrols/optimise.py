@@ -7,7 +7,7 @@ unpredictable as its gains allow.
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from itertools import cycle
+from itertools import chain, cycle, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,12 +154,14 @@ def lower_bound(
     first = tangent(game.along(envelope, sums(graph.check_chance(scores)), _SMOOTHING), 1.0)
     floors = [0.0, -(first.intercept + graph.best(first.slope))]
     marks: deque[_Visit] = deque(maxlen=_STRETCHES_BACK)
-    for visit in _ascent(graph, objective, scores, steps):
-        if not visit.steps:  # a restart has gone back on the marks
-            marks.clear()
-        if visit.steps % _STRETCH == 0:
+    for visit, following in pairwise(chain(_ascent(graph, objective, scores, steps), [None])):
+        assert visit is not None
+        is_last = following is None or not following.steps  # a restart goes back on the marks
+        if is_last or visit.steps % _STRETCH == 0:
             floors += [proved_between(mark, visit) for mark in marks]
             marks.append(visit)
+        if is_last:
+            marks.clear()
     return max(floors)
 
 

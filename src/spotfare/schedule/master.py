@@ -13,6 +13,7 @@ import numpy as np
 
 from spotfare._arrays import Array, Floats
 from spotfare._errors import SpotfareError
+from spotfare._kernels import small_algebra
 from spotfare.game.core import CoreGame, Cut
 from spotfare.schedule.pricing import best_allocation
 from spotfare.schedule.simplex import best_shares
@@ -53,7 +54,10 @@ class _Quadratic:
 
     def __init__(self, of_sites: Floats, staffed: Floats) -> None:
         self._of_sites = of_sites
-        self.of_shares = staffed @ of_sites @ staffed.T
+        half = np.zeros(staffed.shape)
+        small_algebra.sum_rows(of_sites, staffed, half)
+        self.of_shares = np.zeros((len(staffed), len(staffed)))
+        small_algebra.sum_rows(half.T.copy(), staffed, self.of_shares)
 
     def add(self, sites: Array, staffed: Floats) -> None:
         """Take in the last allocation of `staffed`, which holds these sites."""

@@ -27,7 +27,10 @@ def cheapest(
     """Return each of some types' least sum of risk and weighted minutes, and the path with it."""
     watch = choices.watch
     met = np.full((watch.link_line.max() + 1, watch.site_count), -1, np.int32)
-    return evaders.cheapest(choices, types, hazards, per_minute, met)
+    costs = np.full(len(types), np.inf)
+    chosen = np.zeros(len(types), np.int64)
+    evaders.cheapest(choices, types, hazards, per_minute, met, costs, chosen)
+    return costs, chosen
 
 
 def minutes_saved(network: Network, paths: Paths) -> Array:

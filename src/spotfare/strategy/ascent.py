@@ -10,8 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from spotfare._arrays import Array, Floats
+from spotfare._kernels import small_algebra
 from spotfare.game.core import CoreGame
-from spotfare.strategy.quasi_newton import Memory, Model
+from spotfare.strategy.quasi_newton import Memory
 from spotfare.strategy.region import Region
 
 Objective = Callable[[Floats], tuple[float, Floats]]
@@ -35,8 +36,6 @@ _MOST_SHORTENINGS = 25
 """By then a step is millionths of its length, and the model is at fault."""
 _NO_GAIN = 1e-16
 """Values are near 1, so this is their rounding error."""
-_MOST_FIXINGS = 3
-"""Rounds of fixing sites at their bounds within one step. The projection deals with the rest."""
 
 _TRAFFIC_EXPONENT = 0.35
 """Curvature grows with the types that tie at a site, which is slower than its traffic does."""
@@ -111,35 +110,12 @@ class Ascent:
         free = (by_slope > region.lower) & (by_slope < region.upper)
         if not len(self.memory) or not free.any():
             return by_slope, free
-        try:
-            by_model = region.project(self._newton(point, slope, by_slope, free), scale)
-        except np.linalg.LinAlgError:
-            return by_slope, free
+        target = by_slope.copy()
+        model = self.memory.model()
+        room = np.empty((len(model.m), len(model.m) + 2))
+        small_algebra.newton_target(region.box, model, point, slope, free.copy(), target, room)
+        by_model = region.project(target, scale)
         return (by_model if slope @ (by_model - point) > _NO_GAIN else by_slope), free
-
-    def _newton(self, point: Floats, slope: Floats, target: Floats, free: Array) -> Floats:
-        """The top of the quadratic model, where sites that are not free go to their `target`.
-
-        The free sites move by B^-1 (slope - price), at the least price >= 0 of a team that keeps
-        the team count. Any that this carries past a bound are fixed there, and the rest move again.
-        """
-        region = self.region
-        model = Model(self.memory)
-        for _ in range(_MOST_FIXINGS):
-            fixed_move = np.where(free, 0.0, target - point)
-            slope_after = slope + model.slope_change(fixed_move)
-            free_move, per_price = model.solve(np.vstack([slope_after, np.ones_like(slope)]), free)
-            if not (per_price.sum() > 0 and np.isfinite(free_move.sum())):
-                break  # rounding has left B indefinite
-            excess_teams = (point + fixed_move + free_move).sum() - region.teams
-            price = max(0.0, excess_teams / per_price.sum())
-            target = np.where(free, point + free_move - price * per_price, target)
-            outside = (target < region.lower) | (target > region.upper)
-            if not outside.any():
-                break
-            target = np.clip(target, region.lower, region.upper)
-            free = free & ~outside
-        return target
 
 
 def _line_search(

@@ -12,9 +12,11 @@ where L is the part of S Y' below the diagonal.
 import numpy as np
 
 from spotfare._arrays import Array, Floats
+from spotfare._kernels.small_algebra import Model
 
 _MEMORY = 16
 """Steps that are remembered. More save few passes over the rows, and cost more algebra each."""
+_BELOW_DIAGONAL = np.tri(_MEMORY, k=-1)
 _SHARPENING_EXPONENT = 0.7
 """Curvature grows with sharpness at the kinks, and not at all between them, so less than fully."""
 _FLAT = 1e-18
@@ -62,29 +64,18 @@ class Memory:
             float(on_face**2 @ scale / bend), float(bend / (step**2 @ (1 / self.scale)))
         )
 
-
-class Model:
-    """B as the memory stands now."""
-
-    def __init__(self, memory: Memory) -> None:
-        count = len(memory)
-        self._memory = memory
-        self._w = np.vstack([memory.changes, memory.curvature * memory.steps / memory.scale])
-        products = self._w @ memory.steps.T
-        upper = np.triu(products[:count], 1)
-        self._m = np.empty((2 * count, 2 * count))
-        self._m[:count, :count] = -np.diag(products.diagonal())
-        self._m[:count, count:] = upper
-        self._m[count:, :count] = upper.T
-        self._m[count:, count:] = products[count:]
-
-    def slope_change(self, move: Floats) -> Floats:
-        """-B move, at the sites that do not move themselves."""
-        return np.asarray(np.linalg.solve(self._m, self._w @ move) @ self._w)
-
-    def solve(self, sides: Floats, free: Array) -> Floats:
-        """Per row b of `sides`, the x with B x = b on the free sites and 0 elsewhere (Woodbury)."""
-        inverse_b0 = free * self._memory.scale / self._memory.curvature
-        scaled = self._w * inverse_b0
-        mix = np.linalg.solve(self._m - scaled @ self._w.T, scaled @ sides.T)
-        return np.asarray(inverse_b0 * sides + mix.T @ scaled)
+    def model(self) -> Model:
+        """Return B as the memory stands now."""
+        count = len(self)
+        inverse_b0 = self.scale / self.curvature
+        w = np.empty((len(inverse_b0), 2 * count))
+        w[:, :count] = self.changes.T
+        w[:, count:] = (self.steps / inverse_b0).T
+        products = self.steps @ w
+        lower = products[:, :count] * _BELOW_DIAGONAL[:count, :count]
+        m = np.empty((2 * count, 2 * count))
+        m[:count, :count] = -np.diag(products.diagonal())
+        m[:count, count:] = lower.T
+        m[count:, :count] = lower
+        m[count:, count:] = products[:, count:]
+        return Model(inverse_b0, w, m)

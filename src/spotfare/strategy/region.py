@@ -1,10 +1,12 @@
 """The strategies that are allowed: (6), (13) and a planner's rules."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from spotfare._arrays import Floats
+from spotfare._kernels import small_algebra
 from spotfare._solvers import LinearProgram, Solver, solve
 
 SLACK = 1e-9
@@ -13,10 +15,6 @@ NEGLIGIBLE = 1e-12
 """A smaller probability is rounding error, and no reason to count a site as in use."""
 ZOOM = 1e4
 """Lifts a small breach of a limit above the solvers' own tolerance of about 1e-7."""
-_EXACT = 1e-14
-"""The relative error in a sum of probabilities that rounding alone explains."""
-_MOST_PRICES = 200
-"""Newton's method needs a handful. This many halvings exhaust any bracket of floats."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,11 @@ class Region:
     def plain(cls, sites: int, teams: float) -> "Region":
         return cls(teams, np.zeros(sites), np.ones(sites), np.empty((0, sites)), np.empty(0))
 
+    @cached_property
+    def box(self) -> small_algebra.Box:
+        """The region without its groups, for the kernels."""
+        return small_algebra.Box(_plain(self.lower), _plain(self.upper), float(self.teams))
+
     def is_plain(self) -> bool:
         """Whether the team count is the only limit."""
         return not len(self.limits) and not self.lower.any() and bool((self.upper == 1).all())
@@ -45,29 +48,8 @@ class Region:
 
     def project(self, point: Floats, scale: Floats) -> Floats:
         """The nearest point within the bounds and the team count; a site moves by its scale."""
-        inside = np.clip(point, self.lower, self.upper)
-        if inside.sum() <= self.teams:
-            return inside
-        # The sum is piecewise linear in the price of a team. Newton's method within a bracket.
-        low = 0.0
-        high = float(((point - self.lower) / scale).max())
-        price = 0.0
-        for _ in range(_MOST_PRICES):
-            excess = inside.sum() - self.teams
-            if abs(excess) <= _EXACT * self.teams:
-                break
-            if excess > 0:
-                low = price
-            else:
-                high = price
-            slope = scale @ ((inside > self.lower) & (inside < self.upper))
-            newton = price + excess / slope if slope else high
-            price = newton if low < newton < high else (low + high) / 2
-            if not low < price < high:
-                price = high
-                inside = np.clip(point - price * scale, self.lower, self.upper)
-                break
-            inside = np.clip(point - price * scale, self.lower, self.upper)
+        inside = np.empty(len(point))
+        small_algebra.project(self.box, _plain(point), _plain(scale), inside)
         return inside
 
     def most(self, slope: Floats, prices: Floats) -> float:
@@ -93,3 +75,8 @@ class Region:
         )
         up, down = np.split(solve(program, solver).x / ZOOM, 2)
         return np.asarray(np.clip(point + up - down, self.lower, self.upper))
+
+
+def _plain(values: Floats) -> Floats:
+    """Return the one kind of array that the kernels are compiled for."""
+    return np.array(values, float)

@@ -89,6 +89,7 @@ def solve_relaxation(
     """Climb ever sharper smoothings of the objective until the cuts prove the tolerance."""
     if not region.teams or not game.full_fares:
         return Relaxation(region.repair(region.lower, solver), 0.0, 0.0)
+    game = game.pooled()
     search = _Search(game, region, solver, _TUNING.headroom * tolerance)
     smoothing = _TUNING.first_smoothing
     patience = 1.0

@@ -1,5 +1,6 @@
 """The study's instances in memory."""
 
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -16,6 +17,23 @@ from spotfare.study.settings import StudySettings
 ROOT = Path(__file__).parents[1]
 STUDY = StudySettings()
 CONFIG = STUDY.model_dump(mode="json")
+BERLIN = ROOT / STUDY.network.feed
+CENTRE_OPTIONS = [
+    "--centre",
+    *map(str, STUDY.network.centre),
+    f"--radius={STUDY.network.radius_km}",
+]
+
+
+def berlin_for_months(folder: Path) -> Path:
+    """Unpack the Berlin feed, with its one day's buses on every day until the year's end."""
+    zipfile.ZipFile(BERLIN).extractall(folder)
+    (folder / "calendar_dates.txt").unlink(missing_ok=True)
+    service = pd.read_csv(folder / "trips.txt", dtype=str)["service_id"][0]
+    days = "monday,tuesday,wednesday,thursday,friday,saturday,sunday"
+    calendar = f"service_id,{days},start_date,end_date\n{service}{',1' * 7},20210323,20211231\n"
+    (folder / "calendar.txt").write_text(calendar)
+    return folder
 
 
 def berlin(

@@ -47,6 +47,10 @@ PARTS = {
     "strategies": {"strategy/*.py": [*MODEL, "patrol_game"]},
     "kernels": {
         "_kernels/walks.py": PATROLS,
+        "_kernels/rides.py": ["shortcuts"],
+        "_kernels/ways.py": ["shortcuts"],
+        "_kernels/condense.py": ["shortcuts"],
+        "_kernels/small_algebra.py": ["shortcuts"],
         "_kernels/journeys.py": PATROLS,
         "_kernels/curved.py": ["spread"],
         "_kernels/response.py": ["spread"],

@@ -1,4 +1,4 @@
-"""Patrols: their gain and bound, their duties beside the raw feed, delays, and their cost."""
+"""Patrols: their gain and bound, their duties beside the raw feed, sightings and delays."""
 
 import argparse
 import datetime as dt
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 import spotfare
-from instances import ROOT, STUDY
+from instances import BERLIN, ROOT, STUDY
 from measuring import compile_kernels, measure
 from spotfare.model.on_patrol.stored_shift import StoredShift
 from spotfare.planning.roster.key import Key, write_key
@@ -24,7 +24,6 @@ from spotfare.planning.roster.key import Key, write_key
 sys.path.append(str(ROOT / "tests"))
 from duty_checks import Feed, Terms, check_sheet, read_sheet, score, seconds
 
-BERLIN = ROOT / STUDY.network.feed
 CENTRE = {"network.centre": STUDY.network.centre, "network.radius_km": STUDY.network.radius_km}
 PATROL = {"sites.type": "patrol", "fares": {"ticket": 3, "fine": 60}}
 SMALL = {"demand.max_pairs": 400, "patrol.passengers": 2000, "paths.k": 1}
@@ -212,32 +211,8 @@ def delays(feeds: Path, scratch: Path) -> None:
     print(pd.DataFrame(rows).round(2).to_string(index=False), flush=True)
 
 
-def cost(feeds: Path, scratch: Path) -> None:
-    """On the Berlin feed with its calendar stretched, so that it has 90 days."""
-    feed = scratch / "berlin"
-    zipfile.ZipFile(BERLIN).extractall(feed)
-    (feed / "calendar_dates.txt").unlink(missing_ok=True)
-    service = pd.read_csv(feed / "trips.txt", dtype=str)["service_id"][0]
-    days = "monday,tuesday,wednesday,thursday,friday,saturday,sunday"
-    calendar = f"service_id,{days},start_date,end_date\n{service}{',1' * 7},20210323,20211231\n"
-    (feed / "calendar.txt").write_text(calendar)
-    area = ["--centre", *map(str, STUDY.network.centre), f"--radius={STUDY.network.radius_km}"]
-    plan = ["-m", "spotfare", "plan", feed, *area, "--window=07:00-15:00", "--teams=6", "--quiet"]
-    edges = measure(*plan, "--spread=1", "--out", scratch / "edges")
-    patrols = measure(*plan, "--sites=patrol", "--out", scratch / "patrols")
-    print(f"Edges: {edges}\nPatrols: {patrols}: {patrols.cpu / edges.cpu:.1f} times as much")
-    summary = spotfare.load_plan(scratch / "patrols").summary
-    print(
-        {key: summary[key] for key in ("evasion_pct", "evasion_bound_pct", "ridership_evasion_pct")}
-    )
-    roster = ["-m", "spotfare", "roster", scratch / "patrols", "--start=2021-03-23", "--days=90"]
-    for out in ("duties.csv", "pages"):
-        usage = measure(*roster, "--out", scratch / out)
-        print(f"90 days as {out}: {usage}: {usage.cpu / patrols.cpu:.2f} of the plan", flush=True)
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (cost, gain, ridden, week, warnings, delays)}
+    parts = {part.__name__: part for part in (gain, ridden, week, warnings, delays)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("feeds", type=Path, help="the folder of cairns.zip and the other feeds")
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))

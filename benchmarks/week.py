@@ -1,8 +1,9 @@
-"""What planning the week gains on Cairns, and its CPU time beside its shifts planned apart."""
+"""What planning the week gains on Cairns, and what a second core gains in planning it."""
 
 import argparse
 import json
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +25,14 @@ WEEK = COMMON | {
 }
 
 
-def planned(feed: Path, settings: dict[str, Any]) -> tuple[dict[str, Any], Usage]:
+def planned(feed: Path, settings: dict[str, Any], cores: int) -> tuple[dict[str, Any], Usage]:
     with tempfile.TemporaryDirectory() as scratch:
         file, out = Path(scratch) / "plan.yaml", Path(scratch) / "plan"
         file.write_text(json.dumps(settings))
-        options = ["--configfile", file, "--out", out, "--quiet", "--cores=1"]
+        options = ["--configfile", file, "--out", out, "--quiet", f"--cores={cores}"]
         usage = measure("-m", "spotfare", "plan", feed, *options)
-        return spotfare.load_plan(out).summary, usage
+        digests = {own.name: hash(own.read_bytes()) for own in out.iterdir()}
+        return spotfare.load_plan(out).summary | {"digests": digests}, usage
 
 
 def main() -> None:
@@ -38,19 +40,21 @@ def main() -> None:
     parser.add_argument("feed", type=Path, help="the feed of Cairns")
     feed = parser.parse_args().feed
     compile_kernels()
-    for team_shifts in (10, 16):
-        week, usage = planned(feed, WEEK | {"team_shifts": team_shifts})
+    for team_shifts in (16, 10):
+        settings = WEEK | {"team_shifts": team_shifts}
+        week, on_two = planned(feed, settings, cores=2)
         hours = {shift["name"]: shift["team_shifts"] for shift in week["shifts"]}
         facts = ("evasion_pct", "headline_range_pct", "warned", "elasticity", "today", "money")
-        print(hours, {fact: week[fact] for fact in facts}, usage, flush=True)
-    apart = []
-    for shift in week["shifts"]:
-        network = {"window": shift["window"], "date": shift["date"]}
-        own = {"observed": RATES | {"teams": 2}, "teams": 2, "sites.type": "patrol"}
-        apart.append(planned(feed, COMMON | own | {"network": network})[1])
-    cpu = sum(own.cpu for own in apart)
-    print(f"Its shifts apart: {cpu:.0f} s of CPU time, {max(u.megabytes for u in apart):.0f} MB.")
-    print(f"The week takes {usage.cpu / cpu:.2f} times as long.")
+        print(hours, {fact: week[fact] for fact in facts}, flush=True)
+    alone, on_one = planned(feed, settings, cores=1)
+    print(f"One core: {on_one}\nTwo cores: {on_two}")
+    same = "the same" if alone["digests"] == week["digests"] else "OTHER"
+    print(f"Two are {on_one.wall / on_two.wall:.2f} times as fast, and give {same} files.")
+    with ThreadPoolExecutor(2) as both:
+        wall = max(own.wall for _, own in both.map(planned, [feed] * 2, [settings] * 2, [1, 1]))
+    print(
+        f"Two whole plans at once gain {2 * on_one.wall / wall:.2f}: the most that cores can here."
+    )
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ import datetime as dt
 import itertools
 import random
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -22,6 +24,7 @@ from spotfare.planning.settings import plan_settings
 from spotfare.planning.week.make import plan_week
 from spotfare.planning.week.placing import place, staffing_of
 from test_pairs import text_of
+from test_workers import on_a_terminal
 
 TODAY = {"window": "15:00-17:00", "days": "mon-fri", "teams": 2}
 WEEK = {
@@ -50,7 +53,7 @@ def grid(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def week(grid):
-    return sf.make_plan(grid, settings=WEEK)
+    return sf.make_plan(grid, settings=WEEK, cores=2)
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +66,21 @@ def duties(week, tmp_path_factory):
 
 def planned(grid, settings):
     return plan_week(grid, plan_settings(settings), 1, Progress())
+
+
+def test_one_core_gives_the_same_bytes(week, grid, tmp_path):
+    week.save(tmp_path / "two")
+    sf.make_plan(grid, settings=WEEK, cores=1).save(tmp_path / "one")
+    one, two = ({f.name: f.read_bytes() for f in (tmp_path / n).iterdir()} for n in ("one", "two"))
+    assert [name for name in one | two if one.get(name) != two.get(name)] == []
+
+
+def test_a_long_roster_shows_its_progress(week, tmp_path):
+    week.save(tmp_path / "week")
+    call = [sys.executable, "-m", "spotfare", "roster", "week", "--start=2027-03-01", "--days=28"]
+    call.append("--out=duties.csv")
+    shown = on_a_terminal(lambda **own: subprocess.run(call, cwd=tmp_path, check=True, **own))
+    assert re.search(r"The roster +━+ 100%.*Finding a fallback[\w ]+ +━+ 100%", shown, re.S)
 
 
 def test_today_comes_back_and_the_parts_add_up(week, tmp_path):

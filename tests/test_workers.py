@@ -151,3 +151,4 @@ def test_a_plan_shows_a_bar_per_stage(town, tmp_path):
     )
     for stage in (r"Reading \[red\].zip", r"Finding the paths[\w ]+", r"Placing teams[\w ]+"):
         assert re.search(stage + " +━+ 100%", shown)
+    assert re.search(r"The plan +━+ 100%", shown)

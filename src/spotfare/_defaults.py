@@ -40,3 +40,5 @@ ZONE_BALANCE = 1.0
 """The busiest designed district may have twice the buses of the quietest."""
 SAMPLES = 400
 """So many drawn days give the evasion of those who forget or are warned to a tenth of a point."""
+OBJECTS_PER_COLLECTION = 100_000
+"""Importing and compiling make millions. Python's own 700 would cost a tenth of their time."""

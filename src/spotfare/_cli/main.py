@@ -1,6 +1,7 @@
 """Reads the command line, and turns what a user can mend into a message and exit status 2."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -9,12 +10,14 @@ from collections.abc import Sequence
 
 import spotfare
 from spotfare._cli import bundle, check, compare, districts, plan, review, roster, study, survey
+from spotfare._defaults import OBJECTS_PER_COLLECTION
 from spotfare._errors import SpotfareError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so the threads of a BLAS would only spin, and take cores from ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     parser = argparse.ArgumentParser(
         prog="spotfare",
         description="Where to place fare inspection teams, differently each day.",

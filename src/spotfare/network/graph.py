@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spotfare._arrays import Array
+from spotfare._arrays import Array, Lists, offsets
 from spotfare._io.files import Source
 from spotfare._io.parquet import read_frame
 
@@ -48,16 +48,25 @@ class Graph:
     def line_pairs(self) -> pd.DataFrame:
         """stop, from_line and to_line for every ordered pair of lines that share a stop."""
         served = self.stop_lines()
-        pairs = served.rename(columns={"line": "from_line"}).merge(
-            served.rename(columns={"line": "to_line"}), on="stop"
-        )
-        return pairs.loc[pairs["from_line"] != pairs["to_line"]].reset_index(drop=True)
+        first, second = _pairs_at_stops(served["stop"].to_numpy())
+        lines = served["line"].array
+        stop = served["stop"].to_numpy()[first]
+        return pd.DataFrame({"stop": stop, "from_line": lines[first], "to_line": lines[second]})
 
     def stop_lines(self) -> pd.DataFrame:
         """stop and line for every line that reaches or leaves a stop."""
         ends = self.links.melt("line", ["from_stop", "to_stop"], value_name="stop")
         served = ends[["stop", "line"]].drop_duplicates()
         return served.sort_values(["stop", "line"], ignore_index=True)
+
+
+def _pairs_at_stops(stop: Array) -> tuple[Array, Array]:
+    """Return every ordered pair of different places that have the same stop, in a sorted array."""
+    starts = offsets(np.bincount(stop))
+    second = Lists(starts, np.arange(len(stop))).take(stop)
+    first = second.owners()
+    differ = first != second.values
+    return first[differ], second.values[differ]
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,8 @@ def _turns(graph: Graph, times: Times) -> _Turns:
 
     dwell = times.dwell.assign(from_line=times.dwell["line"], to_line=times.dwell["line"])
     waits = pd.concat([dwell.drop(columns="line"), times.transfers])
-    codes = [lines.get_indexer(pd.Index(waits[name])) for name in ("from_line", "to_line")]
+    factorized = (pd.factorize(waits[name]) for name in ("from_line", "to_line"))
+    codes = [lines.get_indexer(names)[own] for own, names in factorized]  # each name just once
     listed = key(waits["stop"].to_numpy(), *codes)
     row = listed.get_indexer(key(start[later], line[earlier], line[later]))
     stays = line[earlier] == line[later]

@@ -4,6 +4,8 @@ import datetime as dt
 import json
 import math
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
@@ -13,6 +15,9 @@ from spotfare.patrols.duties import Duties
 from spotfare.patrols.legs import Clock, Fallback, Leg
 
 _PLACE = ("stop_id", "name", "lat", "lon")
+_FROM_PLACE = [f"from_{name}" for name in _PLACE]
+_TO_PLACE = [f"to_{name}" for name in _PLACE]
+_place = attrgetter(*_PLACE)
 _COLUMNS: dict[str, Any] = {
     "date": object, "team": int, "leg": int, "action": str, "departs": str, "arrives": str,
     "from_stop_id": str, "from_name": str, "to_stop_id": str, "to_name": str, "line": str,
@@ -62,16 +67,16 @@ class DutySheet:
     def _leg(self, duty: list[Leg], number: int) -> dict[str, Any]:
         leg = duty[number]
         start, end = self._duties.places(duty, number)
-        departs = self._clock.at(leg.departs, start.timezone)
-        arrives = self._clock.at(leg.arrives, end.timezone)
+        departs, departs_at = _in_full(self._clock, leg.departs // 60, start.timezone)
+        arrives, arrives_at = _in_full(self._clock, leg.arrives // 60, end.timezone)
         row = {
             "action": leg.action,
-            "departs": f"{departs:%H:%M}",
-            "arrives": f"{arrives:%H:%M}",
-            "departs_at": departs.isoformat(timespec="minutes"),
-            "arrives_at": arrives.isoformat(timespec="minutes"),
-            **{f"from_{name}": getattr(start, name) for name in _PLACE},
-            **{f"to_{name}": getattr(end, name) for name in _PLACE},
+            "departs": departs,
+            "arrives": arrives,
+            "departs_at": departs_at,
+            "arrives_at": arrives_at,
+            **dict(zip(_FROM_PLACE, _place(start), strict=True)),
+            **dict(zip(_TO_PLACE, _place(end), strict=True)),
         }
         # A walk and a break end on the side of the next bus.
         onward = [later for later in duty[number : number + 2] if later.hop >= 0]
@@ -129,6 +134,13 @@ class DutySheet:
             names = ("trip_id", "departs", "from_stop_id", "to_stop_id")
             facts |= {f"fallback_{name}": bus[name] for name in names}
         return facts
+
+
+@lru_cache(maxsize=2 * DAY // 60)  # a date's duties and fallbacks keep naming the same minutes
+def _in_full(clock: Clock, minute: float, timezone: str) -> tuple[str, str]:
+    """Return a minute of the service day as the clock shows it, and with its date and offset."""
+    time = clock.at(60 * minute, timezone)
+    return f"{time:%H:%M}", time.isoformat(timespec="minutes")
 
 
 def _in_words(leg: Mapping[str, Any]) -> str:

@@ -21,6 +21,7 @@ from typing import Any, NoReturn
 
 import psutil
 
+from spotfare._defaults import OBJECTS_PER_COLLECTION
 from spotfare._errors import SpotfareError
 from spotfare._memory import give_memory_back
 from spotfare.study.damage import naming_damage, to_remake
@@ -30,14 +31,12 @@ ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "
 """A threaded BLAS would make the last digits depend on the number of cores."""
 _TIDY_AFTER_BYTES = 100e6
 """Of growth: more than a cell of the paper's study leaves, as tidying takes a tenth of a second."""
-_OBJECTS_PER_COLLECTION = 100_000
-"""Importing and compiling make millions. Python's own 700 would cost a tenth of their time."""
 
 
 def serve(orders: Connection) -> None:
     """Answer each order with the cause of its failure, or with an empty text."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C must also stop a compiled kernel
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     threading.Thread(target=_exit_with_the_workflow, daemon=True).start()
     process = psutil.Process()
     tidy_size = 0
@@ -54,7 +53,7 @@ def serve(orders: Connection) -> None:
 def work_and_exit(snakemake: Any) -> NoReturn:
     """The one job of a `script` rule."""
     os.environ.update(ONE_THREAD)
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     files = (snakemake.input, snakemake.output, snakemake.wildcards)
     job = Job.of_rule(*files, snakemake.params.settings, snakemake.threads)
     if cause := _work(snakemake.params.stage, job, snakemake.log[0]):

@@ -64,6 +64,8 @@ class CrewWeek:
         if len(self._late_duties) > self.crew.teams:
             return False
         for teams in self._draws():
+            if self._can_be_dealt(teams):
+                continue
             costs = np.zeros((len(teams), self.crew.teams))
             if self._solved(teams, 0, self.crew.most_shifts, costs).sum() < teams.total():
                 return False
@@ -86,6 +88,25 @@ class CrewWeek:
             if works.sum() == teams.total():
                 break
         return {out: np.flatnonzero(own).tolist() for out, own in zip(teams, works, strict=True)}
+
+    def _can_be_dealt(self, teams: Counter[Out]) -> bool:
+        """Return whether it works to give each duty in turn to a rested team with the fewest.
+
+        Mostly it does, and that spares the solver. If not, the solver may still find a way.
+        """
+        shifts = np.zeros(self.crew.teams, int)
+        rested = np.full(self.crew.teams, -np.inf)
+        for out in sorted(teams.elements(), key=self._spell):
+            start, end = self._spell(out)
+            is_able = (
+                self._free_teams(out, 0) & (rested <= start) & (shifts < self.crew.most_shifts)
+            )
+            if not is_able.any():
+                return False
+            team = min(np.flatnonzero(is_able), key=shifts.__getitem__)
+            shifts[team] += 1
+            rested[team] = end
+        return True
 
     def _solved(self, teams: Counter[Out], week: int, most_shifts: int, costs: Floats) -> Array:
         """Return whether each team (columns) works each shift and day (rows)."""

@@ -68,6 +68,8 @@ def _duty_pages(
     plan: PlanContents, roster: pd.DataFrame, prefix: str
 ) -> Iterator[tuple[str, ShiftPages, pd.DataFrame]]:
     shifts = [ShiftPages(shift) for shift in plan.shifts]
+    texts = [name for name in roster if roster[name].dtype == "str"]
+    roster = roster.astype(dict.fromkeys(texts, object))  # which is quicker to cut into duties
     for _, legs in roster.groupby(duty_keys(roster), sort=False):
         first = legs.iloc[0]
         named = [shift for shift in shifts if shift.name == first.get("shift", "")]

@@ -1,6 +1,7 @@
 """A page for each team and day, with its route on a map."""
 
 import datetime as dt
+import math
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,10 @@ class ShiftPages:
         return [service_time(self._service_date(date), end, self._timezone) for end in ends]
 
     def page(self, legs: pd.DataFrame) -> str:
-        first = legs.iloc[0]
+        cells = legs.to_numpy(object, na_value=None).tolist()  # thrice as fast as `to_dict`
+        names = list(legs.columns)
+        records = [dict(zip(names, row, strict=True)) for row in cells]
+        first = records[0]
         base = self._work_rules.base_stop
         early = dt.timedelta(minutes=self._work_rules.change_minutes if first["line"] else 0)
         be_at = dt.datetime.fromisoformat(first["departs_at"]) - early
@@ -59,7 +63,7 @@ class ShiftPages:
             window=[f"{end:%H:%M}" for end in self.window_on(first["date"])],
             be_at=f"{be_at:%H:%M}",
             base=None if base is None else self._stops["name"][base],
-            legs=legs.to_dict("records"),
+            legs=records,
             map=_map(legs, self._stops, self._edges),
         )
 
@@ -78,14 +82,14 @@ def _map(legs: pd.DataFrame, stops: pd.DataFrame, edges: Any) -> dict[str, Any]:
     )
     starts, ends, network = np.split(points, [len(legs), 2 * len(legs)])
     visible = ((network > -frame / 4) & (network < 1.25 * frame)).all(axis=1)
-    streets = network[edges[visible[edges].any(axis=1)]].tolist()
+    streets = network[edges[visible[edges].any(axis=1)]]
     marks: list[dict[str, Any]] = []
     for leg, (x, y) in zip(legs["leg"], starts.tolist(), strict=True):
-        if all(np.hypot(x - mark["x"], y - mark["y"]) > _APART for mark in marks):
+        if all(math.hypot(x - mark["x"], y - mark["y"]) > _APART for mark in marks):
             marks.append({"x": x, "y": y, "leg": leg})
     return {
         "size": frame.tolist(),
-        "streets": "".join(f"M{a} {b}L{c} {d}" for (a, b), (c, d) in streets),
+        "streets": ("M{} {}L{} {}" * len(streets)).format(*streets.ravel().tolist()),
         "lines": list(zip(legs["action"], starts.tolist(), ends.tolist(), strict=True)),
         "marks": marks,
         "bar": (0.5, round(scale / 2)) if scale > _WIDTH / 4 else (1, round(scale)),

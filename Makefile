@@ -9,7 +9,7 @@ TESTS ?= tests/test_worked_example.py tests/test_open_model.py tests/test_patrol
 PYTEST := $(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 SEEDS ?= 1 2 3
 
-.PHONY: quick test test-all test-pairs test-lowest lint docs settings install install-dev
+.PHONY: quick test test-all test-pairs test-lowest lint docs pictures settings install install-dev
 
 quick: install
 	@$(BIN)/spotfare study --quick $(ARGS)
@@ -35,7 +35,11 @@ test-lowest: .venv-lowest/installed
 
 docs: .venv/installed-docs
 	$(BIN)/sphinx-build -q -W -b html -c docs . site
-	@echo "Open site/docs/index.html"
+	@echo "Open site/index.html"
+
+# Follows the tutorials, and draws their pictures and the README's. It needs Chromium.
+pictures: install-dev
+	$(BIN)/python docs/pictures.py
 
 # Writes config/config.yaml, the schemas and the manual's tables from the settings' classes.
 settings: install

@@ -190,12 +190,12 @@ evader:
   adapts: false
   # They judge each place by so many last days. Unless given, they know its true chance.
   memory_days: null
-  # The chance that a check is reported to all of them.
+  # The chance that a sighting of a team is shared with all of them.
   warning_chance: 0
-  # A report is known so long after its check.
+  # A sighting is known so long after its check.
   warning_minutes: 5
 
-# How much opportunists differ, up to 10. The paper's are alike.
+# How much passengers differ in the risk that makes them pay, from 0 (the paper's) to 10.
 spread: 0
 
 # The share of a modelled team's checks that a real one makes.

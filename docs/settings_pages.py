@@ -106,12 +106,8 @@ def tables() -> dict[str, str]:
     of_plans = fields_of(PlanSettings)
     reading = {f"demand.{key}": field for key, field in fields_of(Reading).items()}
     patrol = {key: field for key, field in of_plans.items() if key.startswith("patrol.")}
-    study = {
-        key: field for key, field in fields_of(StudySettings).items() if key not in reading | patrol
-    }
     others = {key: field for key, field in of_plans.items() if key not in reading | patrol}
     return {
-        "study": table(study, with_options=False),
         "experiment": table(fields_of(Experiment), with_options=False),
         "plan": table(others, with_options=True),
         "summary": summary_table(Summary, "In `summary.json`"),

@@ -124,9 +124,8 @@ def test_the_public_names():
     later |= {"load_game", "load_study", "Study", "Experiment"}
     later |= {"Evader", "Score", "Zones", "design_districts", "Gains", "gains"}
     assert set(spotfare.__all__) == released | model | sites | later
-    for page in ("python.md", "api.rst"):
-        manual = (ROOT / "docs" / page).read_text()
-        assert all(getattr(spotfare, name).__doc__ and name in manual for name in spotfare.__all__)
+    manual = (ROOT / "docs/api.rst").read_text()
+    assert all(getattr(spotfare, name).__doc__ and name in manual for name in spotfare.__all__)
 
 
 def test_a_cells_job_imports_neither_pandas_nor_a_solver_it_does_not_use():

@@ -9,9 +9,23 @@ import warnings
 from collections.abc import Sequence
 
 import spotfare
-from spotfare._cli import bundle, check, compare, districts, plan, review, roster, study, survey
+from spotfare._cli import (
+    bundle,
+    check,
+    compare,
+    districts,
+    example,
+    plan,
+    review,
+    roster,
+    study,
+    survey,
+)
 from spotfare._defaults import OBJECTS_PER_COLLECTION
 from spotfare._errors import SpotfareError
+
+_COMMANDS = (example, check, plan, roster, review, survey, compare, districts, study, bundle)
+"""In the order of a planner's month, and then a researcher's."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"spotfare {spotfare.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (study, bundle, check, districts, plan, compare, roster, review, survey):
+    for command in _COMMANDS:
         command.add_to(commands)
     arguments, unknown = parser.parse_known_args(argv)
     if unknown and arguments.run is not study.run:

@@ -17,6 +17,7 @@ _EXAMPLES = """
   spotfare plan gtfs.zip --teams 6 --spread 1 --team-cost 150 --configfile rules.yaml --out plan
   spotfare plan gtfs.zip --configfile week.yaml --out week
   spotfare plan gtfs.zip --configfile week.yaml --team-shifts 16 --areas wards.geojson --out week"""
+_COMPILED = "plans"
 
 
 def add_to(commands: Any) -> None:
@@ -34,6 +35,7 @@ def add_to(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from spotfare._io.bars import shown
+    from spotfare.model.startup.compiling import mark_compiled, needs_compiling
     from spotfare.planning import store
     from spotfare.planning.api import chosen_settings, threads_for
     from spotfare.planning.make import new_plan
@@ -45,8 +47,11 @@ def run(arguments: argparse.Namespace) -> None:
     goal = (arguments.teams, arguments.target_evasion_pct)
     settings = chosen_settings(arguments.configfile, given, *goal)
     threads = threads_for(arguments.cores)
+    if needs_compiling(_COMPILED) and not arguments.quiet:
+        note("The first plan after installing takes up to a minute more, to compile spotfare.")
     with shown("The plan", arguments.quiet) as say:
         plan = new_plan(arguments.feed, settings, threads, say)
+    mark_compiled(_COMPILED)
     store.save(plan.files, arguments.out)
     for warning in plan.warnings:
         note(f"Note: {warning}")

@@ -119,13 +119,14 @@ def run(arguments: argparse.Namespace) -> None:
     if planned := found["planned_checks"]:
         print(f"Of {count(planned, 'planned check')}, {found['planned_checks_made']:,} were made.")
     for row in found["forecast"]:
-        rate = "" if row["forecast_found_pct"] is None else f" ({row['forecast_found_pct']:.2f}%)"
+        expected = row["forecast_found_pct"]
+        rate = "" if expected is None else f" (the plan has {expected:.2f}%)"
         print(
             f"{row['shift'] or 'In all'}: {row['checked_per_duty']:,.0f} checked in a duty (the "
             f"plan has {row['forecast_per_duty']:,.0f}), and {row['found_pct']:.2f}% found{rate}."
         )
     for line in (line for line in found["by_line"] if line["stands_out"]):
-        print(f"Line {line['line']} is {line['stands_out']} than the others by more than chance.")
+        print(f"The rate on line {line['line']} is {line['stands_out']} than chance would explain.")
     if has_block:
         print(as_yaml(found["next_settings"]), end="")
     if found["next_plan"]:

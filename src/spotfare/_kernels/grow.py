@@ -58,7 +58,7 @@ class _Steps(NamedTuple):
 
     newest: Array
     older: Array
-    count: Array
+    used: Array
     """Its one entry is the number of steps."""
 
 
@@ -105,7 +105,7 @@ def from_paths(
         known = _Steps(np.full(_BUCKETS, -1), np.empty(capacity, np.int64), np.zeros(1, np.int64))
         blocks = _fill(room, origin, first_path, path_start, path_links, watch, met, tree, known)
         capacity *= 4
-    step_start = room.step_start[: known.count[0] + 1].copy()
+    step_start = room.step_start[: known.used[0] + 1].copy()
     nodes = room.block_nodes[blocks]
     return room._replace(
         step_start=step_start,
@@ -146,7 +146,7 @@ def _fill(
     size = 1
     blocks = rows = 0
     for t in range(len(origin)):
-        if part.step_start[known.count[0]] + met.sites.size >= len(part.step_sites):
+        if part.step_start[known.used[0]] + met.sites.size >= len(part.step_sites):
             return _FULL
         paths = min(len(met.total), first_path[t + 1] - first_path[t])
         for rank in range(paths):
@@ -238,8 +238,8 @@ def _step_number(met: _Meetings, rank: int, index: int, part: Part, known: _Step
         if same:
             return step
         step = known.older[step]
-    step = known.count[0]
-    known.count[0] += 1
+    step = int64(known.used[0])
+    known.used[0] += 1
     known.older[step] = known.newest[key]
     known.newest[key] = step
     start = int64(part.step_start[step])

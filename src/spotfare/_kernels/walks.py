@@ -171,7 +171,8 @@ def reweighted(
     before[:] = 0.0
     for index in range(later_arcs):
         before[arcs.head[index]] += chance[index] / value[arcs.head[index]]
-    for arc in range(np.uint64(later_arcs), np.uint64(len(weight))):
+    for index in range(later_arcs, len(weight)):
+        arc = np.uint64(index)
         amount = before[arcs.tail[arc]] * weight[arc]
         before[arcs.head[arc]] += amount if amount > _LEAST_BEFORE else 0.0
     return True

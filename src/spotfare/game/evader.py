@@ -22,15 +22,15 @@ class Evader(Arguments):
     memory_days: Annotated[int, Field(ge=1, le=10_000)] | None = None
     """They judge each place by so many last days. Unless given, they know its true chance."""
     warning_chance: Share = 0.0
-    """The chance that a check is reported to all of them."""
+    """The chance that a sighting of a team is shared with all of them."""
     warning_minutes: Annotated[float, Field(ge=0, le=1440)] = 5.0
-    """A report is known so long after its check."""
+    """A sighting is known so long after its check."""
 
     @model_validator(mode="after")
     def _knows_one_thing(self) -> Self:
         if self.memory_days and self.warning_chance:
             raise ValueError(
-                "give memory_days or warning_chance, not both. To read a warning, an evader must "
+                "give memory_days or warning_chance, not both. To use a sighting, an evader must "
                 "know how teams are drawn."
             )
         return self

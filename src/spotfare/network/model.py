@@ -183,7 +183,7 @@ class Network:
         return links[["link", "from_stop", "to_stop", "line", "minutes", "buses", "edge", "km"]]
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return the whole network, walks included, in the tables of docs/planning.md.
+        """Return the whole network, walks included, in the tables of docs/plan-files.md.
 
         They are stops, links, minutes, dwell, transfers and feed_stops; and from a feed,
         departures. Stops go by their row of `stops`, and not by their id.

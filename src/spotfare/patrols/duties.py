@@ -28,7 +28,7 @@ def duty_tables(
     policy: pd.DataFrame,
     closures: Closures,
 ) -> dict[str, pd.DataFrame]:
-    """Return all that duties are drawn from, in the tables of docs/patrols.md."""
+    """Return all that duties are drawn from, in the tables of docs/plan-files.md."""
     return {
         "hops": hops,
         "later": service.later.drop(columns="trip").reset_index(drop=True),

@@ -72,4 +72,4 @@ class _OneTeam:
         if not walks.reweighted(self._graph.condensed, self._weight, self._first_reward, *sums):
             return None
         flow = self._before[tail] * (weight * self._value[head])
-        return np.bincount(hop, flow, len(scores))
+        return np.asarray(np.bincount(hop, flow, len(scores)), float)

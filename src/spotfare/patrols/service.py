@@ -32,7 +32,7 @@ class ShiftService:
     """A `Shift` on one network, with nothing left to a default."""
 
     hops: pd.DataFrame
-    """The hops of the window, in the order of their runs. docs/patrols.md lists the columns."""
+    """The hops of the window, in the order of their runs. docs/plan-files.md lists the columns."""
     kerbs: pd.DataFrame
     """The feed's stops at which teams can stand: stop, stop_id, name, lat, lon, platform, timezone,
     and whether it `takes_break`."""

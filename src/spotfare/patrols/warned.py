@@ -75,7 +75,11 @@ def for_warnings(
 def _ascent(
     graph: PatrolGraph, audience: Audience, curve: Curve, teams: float, toll: float
 ) -> Floats:
-    """It starts from random patrols. Better ones are too predictable to be good starts."""
+    """It starts from random patrols. Better ones are too predictable to be good starts.
+
+    From the usual plan it ended a point higher on Berlin. Blends of that plan's scores with simple
+    patrols' did worse than either.
+    """
     scores = best = np.zeros(graph.hops)
     least = np.inf
     length = _FIRST_LENGTH

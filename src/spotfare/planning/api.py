@@ -57,7 +57,7 @@ class Plan:
         Parameters
         ----------
         name
-            Such as "sites", "strategy" or "teams". docs/planning.md lists them.
+            Such as "sites", "strategy" or "teams". docs/plan-files.md lists them.
         """
         return self._files.table(name)
 
@@ -117,7 +117,7 @@ def make_plan(
     demand
         Ridership, in any shape of docs/ridership.md. Without it, demand is assumed.
     configfile, settings
-        A YAML file, and a mapping with the same keys, which docs/planning.md lists. `settings`
+        A YAML file, and a mapping with the same keys, which docs/settings.md lists. `settings`
         overrides the file, and the named arguments override both. Of several files, a later one
         overrides an earlier one, and its `observed` replaces the earlier one's as a whole.
     cores

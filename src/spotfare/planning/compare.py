@@ -172,7 +172,7 @@ def _results(a: _Figures, b: _Figures, span: str) -> Iterator[Row]:
         )
     for chance in sorted({*a.under_warnings, *b.under_warnings}):
         first, second = (own.under_warnings.get(chance) for own in (a, b))
-        yield from _row(f"If {chance:.0%} of checks are reported", first, second, percent, points)
+        yield from _row(f"If {chance:.0%} of sightings are shared", first, second, percent, points)
     yield from _row("Without a ticket today", today(a), today(b), percent, points)
     yield from _row("Checked", a.inspection_pct, b.inspection_pct, percent, points)
     teams = "Team-shifts a week" if a.shifts and b.shifts else f"Team-shifts{span}"

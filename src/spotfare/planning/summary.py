@@ -166,7 +166,7 @@ class PatrolFacts(Part):
     costs_of_terms: dict[str, float]
     """The points of evasion that each work rule costs, and zones."""
     warned: list[UnderWarnings]
-    """The evasion if checks are reported with some chance."""
+    """The evasion if evaders share sightings with some chance."""
     zoned: bool
     """Whether each team has a district."""
     redrawn_pct: float
@@ -272,9 +272,9 @@ class Summary(Part):
     draw: Literal["shuffled"] | None = None
     """How rosters draw a day's sites. Only plans on sites have this key, from format 4 on."""
     patrol: PatrolFacts | None = None
-    """Only [a patrol plan](patrols.md#a-patrol-plans-folder) has this key."""
+    """Only [a patrol plan](#a-patrol-plan) has this key."""
     areas: list[AreaRow] | None = None
-    """Only a plan with [areas](#who-is-checked) has this key."""
+    """Only a plan with [areas](planning.md#see-who-is-checked) has this key."""
     week: InWeek | None = None
     """Only a shift of [a week](week.md) has this key."""
     gain: Gain

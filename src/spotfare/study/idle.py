@@ -96,7 +96,7 @@ def _idle(run: _Run) -> Iterator[Idle]:
     if not settings.evader.value_of_time:
         yield Idle(["evader.adapts"], "evaders put no value on their time")
     if not settings.evader.warning_chance:
-        yield Idle(["evader.warning_minutes"], "no check is reported to evaders")
+        yield Idle(["evader.warning_minutes"], "evaders share no sightings")
 
 
 def _idle_for_site_types(settings: StudySettings) -> Iterator[Idle]:

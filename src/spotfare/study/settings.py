@@ -265,7 +265,7 @@ class StudySettings(Section):
     patrol: common.Shift = common.Shift()
     evader: common.Evader = common.Evader()
     spread: Spread = 0.0
-    """How much opportunists differ, up to 10. The paper's are alike."""
+    """How much passengers differ in the risk that makes them pay, from 0 (the paper's) to 10."""
     response: Annotated[str, reading(checked_address)] | None = None
     """A `Response` of your own as `module:Class`, in place of a spread."""
     objective: Annotated[str, reading(checked_objective)] = "revenue"

@@ -74,7 +74,7 @@ def fitted_to_choices(core: CoreGame, felt: Floats, todays_pct: float) -> CoreGa
     except SpotfareError:
         raise SpotfareError(
             "Such evaders would see through today's inspections, so no threshold gives "
-            f"{todays_pct:.3g}% evasion. Give them fewer warnings or a longer memory."
+            f"{todays_pct:.3g}% evasion. Give them fewer sightings or a longer memory."
         ) from None
 
 

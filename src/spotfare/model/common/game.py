@@ -161,7 +161,10 @@ class BaseGame(ABC, Generic[_Data, _Result]):
 
     @property
     def spread(self) -> float:
-        """How much opportunists differ: the standard deviation of their thresholds' logarithm."""
+        """How much passengers differ in the risk that makes them pay.
+
+        At 0 all are alike. At 1, two thirds lie within a factor of 2.7 of the middle one.
+        """
         return self._core.response.spread
 
     @abstractmethod

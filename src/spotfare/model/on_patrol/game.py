@@ -104,7 +104,7 @@ class PatrolGame(BaseGame[PatrolData, Patrols]):
 
     @property
     def hops(self) -> pd.DataFrame:
-        """A table of each bus's rides from a stop to the next, as docs/patrols.md describes it."""
+        """A table of each bus's rides from a stop to the next, as in docs/plan-files.md."""
         hops = self._data.service.hops.drop(columns="trip")
         if zones := self._data.zones:
             hops["zone"] = np.where(np.any(zones, axis=0), np.argmax(zones, axis=0), -1)

@@ -84,11 +84,11 @@ class Patrols(Outcome):
 
     @cached_property
     def policy(self) -> pd.DataFrame:
-        """A table of the steps that a team can take, as docs/patrols.md describes it."""
+        """A table of the steps that a team can take, as docs/plan-files.md describes it."""
         return self._graph.policy(self.scores)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Return all that duties are drawn from, in the tables of docs/patrols.md."""
+        """Return all that duties are drawn from, in the tables of docs/plan-files.md."""
         closures = self._records.data.feasible(self.rules).closures
         hops = self.game.hops.assign(probability=self.own_probability)
         return duty_tables(self._service, hops, self._graph, self.policy, closures)
@@ -156,7 +156,7 @@ class Patrols(Outcome):
         Returns
         -------
         pandas.DataFrame
-            A row per leg: day (from 1), and the columns of a duty sheet in docs/patrols.md.
+            A row per leg: day (from 1), and the columns of a duty sheet in docs/plan-files.md.
         """
         drawn = [
             [(number, duty) for number, duty in enumerate(day, 1) if team in (None, number)]

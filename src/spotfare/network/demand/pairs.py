@@ -68,12 +68,12 @@ def estimated_pairs(
 
 def _explain(km: float, reading: Reading, is_counted: bool, ledger: Ledger) -> None:
     wanted = reading.mean_trip_km
-    assumed = "" if is_counted else ", taking as many to alight at each stop as board"
+    assumed = "" if is_counted else " As many are taken to alight at each stop as board."
     what = "a whole journey" if reading.journeys else "one ride on one bus"
     advice = "" if wanted else "; --mean-trip-km gives your own"
     words = (
-        f"The ridership is per stop, so where passengers travel to is estimated, by proportional "
-        f"fitting{assumed}. Each is {what}, of {km:.3g} km on average{advice}."
+        f"The ridership is per stop, so where passengers travel to is estimated.{assumed} "
+        f"Each trip is {what}, of {km:.3g} km on average{advice}."
     )
     ledger.notes.insert(0, Problem("note", "", words))
     if wanted and abs(km / wanted - 1) > _NEAR_ENOUGH:

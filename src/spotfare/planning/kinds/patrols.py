@@ -87,7 +87,7 @@ class PatrolPlans(Kind[PatrolGame, Patrols]):
             cores=threads,
             **settings.parameters(),
         )
-        say(f"Planning patrols on {count(len(game.hops), 'hop')}")
+        say(f"Planning patrols on {count(len(game.hops), 'departure')} from stops")
         return game
 
     def as_planned(self, game: PatrolGame, inputs: Inputs, say: Progress) -> PatrolGame:
@@ -188,20 +188,20 @@ class PatrolPlans(Kind[PatrolGame, Patrols]):
         tried = [row for row in summary.patrol.warned if planned in (0, row.chance)]
         if not tried:
             return (
-                "Reports to evaders could not be tried: with them, today's checks could not keep "
-                "evasion as low as it is."
+                "Sightings could not be tried: if evaders shared them, today's checks could not "
+                "keep evasion as low as it is."
             )
         (row,) = tried
         words = (
-            f"If {100 * row.chance:g}% of checks are reported to evaders, "
+            f"If evaders share {100 * row.chance:g}% of their sightings of teams, "
             f"{row.evasion_pct:.1f}% evade, against {row.simple_evasion_pct:.1f}% on simple "
             "patrols."
         )
         if summary.today:
-            words += " That takes today's evasion to include such reports already."
+            words += " That assumes that they do so today as well."
         if planned:
-            return f"{words} The plan is made for that. Its other figures are for no warnings."
-        return f"{words} --warning-chance plans for that."
+            return f"{words} The plan is made for that. Its other figures assume that they do not."
+        return words
 
     def more_headlines(self, summary: Summary) -> list[str]:
         assert summary.patrol is not None
@@ -209,8 +209,15 @@ class PatrolPlans(Kind[PatrolGame, Patrols]):
             f"A duty has {summary.patrol.checks_per_team:.0f} checks. The best "
             f"simple patrols leave {summary.ridership_evasion_pct:.2f}% evading.",
             f"Allowing for late buses, {summary.evasion_with_delays_pct:.2f}% evade.",
-            self.about_warnings(summary),
+            self.about_warnings(summary) + advice_on_sightings(summary.settings),
         ]
+
+
+def advice_on_sightings(settings: PlanSettings) -> str:
+    """Return what the terminal adds to a figure for sightings. A board's page names no option."""
+    if settings.warning_chance:
+        return ""
+    return f" To plan for that, add --warning-chance {USUAL_WARNING_CHANCE:g}."
 
 
 def _under_warnings(solved: Solved[Patrols]) -> list[UnderWarnings]:

@@ -141,10 +141,7 @@ def about_effort(summary: Summary) -> str:
         return ""
     if not today or (times := summary.inspection_pct / today.inspection_pct) < FAR_MORE:
         return ""
-    words = f"This assumes {times:.{1 if times < 10 else 0}f} times today's checks."
-    if summary.settings.observed.teams:
-        return words
-    return f"{words} For a forecast at your teams' real rate of work, give --observed-teams."
+    return f"This assumes {times:.{1 if times < 10 else 0}f} times today's checks."
 
 
 def _money(summary: Summary) -> list[tuple[str, list[str]]]:

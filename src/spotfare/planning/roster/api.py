@@ -79,7 +79,7 @@ def make_roster(
     -------
     pandas.DataFrame
         date, team, site, name, lat and lon. A date is that of the shift's start, where `start` and
-        `weekdays` go by service days. For patrols, a row per leg, as docs/patrols.md lists
+        `weekdays` go by service days. For patrols, a row per leg, as docs/plan-files.md lists
         them; a date with another timetable is left out, with a `UserWarning`.
 
     Raises

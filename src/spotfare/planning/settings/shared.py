@@ -181,13 +181,13 @@ class PlanSettings(Section):
     """The share of a modelled team's checks that a real one will make. Unless given, the one that
     today's teams have, or else 1."""
     warning_chance: Annotated[Share, BeforeValidator(as_share)] = 0.0
-    """For patrols, the chance that a check is reported to evaders, such as 0.3. They are then
-    planned for that."""
+    """For patrols, the chance that evaders share a sighting of a team, such as 0.3. The plan is
+    then made for that."""
     warning_minutes: Annotated[float, Field(ge=0, le=1440)] = common.Evader().warning_minutes
-    """A report is known so long after its check."""
+    """A sighting is known so long after its check."""
     spread: Spread | None = None
-    """How much opportunists differ, up to 10. Unless given, 1 for a calibrated plan and for
-    patrols, and otherwise 0."""
+    """How much passengers differ in the risk that makes them pay, from 0 (all alike) to 10.
+    Unless given, 1 for a calibrated plan and for patrols, and otherwise 0."""
     elasticity: (
         Annotated[float, Field(ge=-MOST_ELASTICITY, lt=0), BeforeValidator(_negative)] | None
     ) = None

@@ -122,7 +122,7 @@ def _for_target(
         if reached <= target_pct:
             return choice, results
     raise SpotfareError(
-        f"Evasion of {target_pct:g}% is out of reach: within the rules and with any warnings, "
+        f"Evasion of {target_pct:g}% is out of reach: within the rules and with any sightings, "
         f"{sum(choice)} team-shifts a week leave {reached:.3g}%. Raise the target, or give "
         "team_shifts and a crew that can work them."
     )

@@ -15,6 +15,7 @@ from spotfare._io.words import count
 from spotfare.planning.areas.results import largest_network
 from spotfare.planning.assumptions import about_prices
 from spotfare.planning.days import hours_in_words, teams_in_words, weekdays_in_words
+from spotfare.planning.kinds.patrols import advice_on_sightings
 from spotfare.planning.pages.areas import areas_part
 from spotfare.planning.pages.board import FAR_MORE, about_elasticity, amount
 from spotfare.planning.pages.files import ShiftFiles, short_digest
@@ -146,11 +147,11 @@ def week_headline(week: WeekSummary) -> list[str]:
     if week.elasticity is not None:
         lines.append(elasticity_line(week.elasticity, week.settings))
     if (warned := week.warned) and week.team_shifts:
-        when = ", today as under the plan" if week.today else ""
-        advice = "The plan is made" if week.settings.warning_chance else "--warning-chance plans"
+        when = ", and do so today as well" if week.today else ""
+        advice = advice_on_sightings(week.settings) or " The plan is made for that."
         lines.append(
-            f"If {warned.chance:.0%} of checks are reported to evaders{when}, "
-            f"{warned.evasion_pct:.2f}% evade. {advice} for that."
+            f"If evaders share {warned.chance:.0%} of their sightings of teams{when}, "
+            f"{warned.evasion_pct:.2f}% evade.{advice}"
         )
     return list(filter(None, lines))
 

@@ -99,7 +99,7 @@ class WeekSummary(Part):
     range_sources: list[RangeSource]
     """The range, and what was tried for it."""
     warned: WeekWarned | None
-    """The evasion if checks are reported with some chance. It is null if no threshold fits that."""
+    """The evasion if evaders share sightings. It is null if no threshold fits that."""
     today: WeekToday | None
     """Null unless the week is calibrated. The same effort is today's shifts, placed as planned."""
     money: WeekMoney
@@ -113,7 +113,7 @@ class WeekSummary(Part):
     other_counts: list[OtherCount]
     """With more or fewer team-shifts. The change in a week's balance is from the plan's."""
     areas: list[AreaRow] | None
-    """Null unless the plan has [areas](planning.md#who-is-checked)."""
+    """Null unless the plan has [areas](planning.md#see-who-is-checked)."""
     passengers: float
     demand: Literal["file", "assumed"]
     spread: float
@@ -130,7 +130,7 @@ class WeekSummary(Part):
     warnings: list[str]
     assumptions: list[str]
     settings: SkipValidation[PlanSettings]
-    """[As for one shift](planning.md#a-plans-folder), but for the whole week."""
+    """[As for one shift](#every-plan), but for the whole week."""
 
     @field_serializer("settings")
     def _settings_as_stored(self, settings: PlanSettings) -> dict[str, Any]:

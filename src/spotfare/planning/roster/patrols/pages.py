@@ -44,7 +44,8 @@ class ShiftPages:
         return [service_time(self._service_date(date), end, self._timezone) for end in ends]
 
     def page(self, legs: pd.DataFrame) -> str:
-        cells = legs.to_numpy(object, na_value=None).tolist()  # thrice as fast as `to_dict`
+        no_value: Any = None
+        cells = legs.to_numpy(object, na_value=no_value).tolist()  # thrice as fast as `to_dict`
         names = list(legs.columns)
         records = [dict(zip(names, row, strict=True)) for row in cells]
         first = records[0]

@@ -1,0 +1,1 @@
+"""An invented town, with all the files that a planner would bring."""

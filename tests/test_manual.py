@@ -31,7 +31,7 @@ YAML = [
 
 def is_like(shown, printed):
     """Dates move with the day, and figures a little with the machine or the roster's key."""
-    lines = [DATE.sub("", line) for line in (shown, printed)]
+    lines = [DATE.sub("", " ".join(line.split())) for line in (shown, printed)]
     if len({NUMBER.sub("#", line) for line in lines}) > 1:
         return False
     ours, theirs = ([float(n.replace(",", "")) for n in NUMBER.findall(line)] for line in lines)

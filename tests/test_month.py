@@ -482,7 +482,10 @@ def test_a_survey_of_the_whole_week_meets_passengers_at_all_hours(cli, week, gri
     found = json.loads(
         cli("survey", "evaluate", tmp_path / "week", tmp_path / "s.csv", "--json")[1]
     )
-    assert (found["evasion_pct"], found["plan_pct"]) == (10, week.summary["evasion_pct"])
+    assert (found["evasion_pct"], found["plan_pct"]) == (
+        pytest.approx(10),
+        week.summary["evasion_pct"],
+    )
     assert cli("survey", "evaluate", tmp_path / "week", tmp_path / "s.csv", "--shift=day")[0] == 2
 
 

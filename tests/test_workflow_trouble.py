@@ -90,7 +90,7 @@ def test_scenarios_run_beside_the_base_study(tmp_path):
 
 def test_a_local_run_has_no_limit_on_jobs_per_second(tmp_path):
     """Its timers would take a core. Snakemake has moved the moment at which it can be lifted."""
-    command = Folder(tmp_path).command("results/network/links.parquet")
+    command = Folder(tmp_path).command("results/network/links.parquet", "--cores=1")
     program = "from snakemake.scheduling import job_scheduler as s; del s.JobRateLimiter; "
     command[1:3] = ["-c", program + "from snakemake.cli import main; main()"]
     assert subprocess.run(command, capture_output=True, check=False).returncode == 0

@@ -46,7 +46,15 @@ _TIMES_SLOWER = {"evasion": 3, "whole_lp": 300, "same_checks": 50, "shift": 1000
 """Some cells take about so many times as long as their stage usually does."""
 _DRAWN_WORK = {"shift": 120, "evader": 120, "zones": 300}
 """These add work that hardly shrinks with the paths: sampled passengers, days, and a search."""
-_CHOOSING_CELLS = {"instances", "teams", "site_types", "scenarios", "experiments", "figures"}
+_CHOOSING_CELLS = {
+    "comparison",
+    "instances",
+    "teams",
+    "site_types",
+    "scenarios",
+    "experiments",
+    "figures",
+}
 """These settings change no cell."""
 _STUDY_PATH_LINKS = 15e6  # the paper's study, where a second thread would only wait for start-up
 

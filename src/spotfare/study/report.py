@@ -80,12 +80,13 @@ def headline(files: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[
     last = days["day"].max()
     at_end = days.loc[days["day"] == last].groupby("site_type")["evasion_pct"].mean()
     for row in fewest.to_dict("records"):
-        verdict = "the fewest run that meet" if row["reached"] else "the most run, which miss"
+        verdict = "the fewest tried that meet" if row["reached"] else "the most tried, and miss"
         drawn = at_end[row["site_type"]]
         yield (
             f"{plural(row['site_type'])}: at steady state {number(row['evasion_pct'])}% evade with "
-            f"{count(row['teams'], 'team')}, {verdict} the {target_pct:g}% target. On day {last}, "
-            f"{number(drawn)}% {'still ' if drawn > target_pct else ''}do."
+            f"{count(row['teams'], 'team')}. On day {last}, "
+            f"{number(drawn)}% {'still ' if drawn > target_pct else ''}do. "
+            f"Those teams are {verdict} the {target_pct:g}% target."
         )
 
 

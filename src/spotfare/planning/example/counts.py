@@ -31,7 +31,7 @@ _DUTIES = (
 )
 """A week of these is about what the example's own plan has."""
 _DUTY_MINUTES = 8 * 60
-_CHECKS_PER_DUTY = 24
+_CHECKS_PER_DUTY = 17
 _PASSENGERS_PER_CHECK = 7
 _FOUND = {"1": 0.035, "2": 0.035, "3": 0.035, "4": 0.065}
 """The share without a ticket on each line. One stands out, so that a review has that to find."""

@@ -5,7 +5,7 @@ team_cost: 350                    # one team for one shift
 
 observed:                         # today
   evasion_pct: 9                  # of all passengers, from a survey
-  inspection_pct: 3               # the passengers who are checked
+  inspection_pct: 2               # the passengers who are checked
   shifts:
     day: {window: 06:00-14:00, days: mon-fri, teams: 2}
 

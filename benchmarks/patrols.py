@@ -18,7 +18,7 @@ import pandas as pd
 import spotfare
 from instances import BERLIN, ROOT, STUDY
 from measuring import compile_kernels, measure
-from spotfare.model.on_patrol.stored_shift import StoredShift
+from spotfare.model.on_patrol.stored_shift import StoredShift, as_table
 from spotfare.planning.roster.key import Key, write_key
 
 sys.path.append(str(ROOT / "tests"))
@@ -70,10 +70,10 @@ def sheets(plan: spotfare.Plan, days: int, scratch: Path) -> list[list[dict[str,
         range(1, summary["teams"] + 1), iter(np.random.default_rng(1).random, None)
     )
     drawn = [shift.draw(date, teams) for _ in range(days)]
-    roster = shift.sheet((date, day) for day in drawn)
+    roster = as_table([row for day in drawn for duty in day for row in shift.rows(date, duty)])
     spotfare.save_roster(plan, roster, scratch / "duties.csv", overwrite=True)
     rows = iter(read_sheet(scratch / "duties.csv"))
-    return [[next(rows) for _, duty in day for _ in duty] for day in drawn]
+    return [[next(rows) for duty in day for _ in duty.legs] for day in drawn]
 
 
 def gain(feeds: Path, scratch: Path) -> None:

@@ -39,7 +39,7 @@ def save(name: str, *images: Image.Image) -> None:
     for image in images:
         sheet.paste(image, (left, GAP))
         left += image.width + GAP
-    sheet.quantize(256, Image.Quantize.FASTOCTREE).save(FIGURES / name, optimize=True)
+    sheet.quantize(256, dither=Image.Dither.NONE).save(FIGURES / name, optimize=True)
 
 
 def main() -> None:
@@ -51,8 +51,8 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         report = folder / "town/week/report.html"
         duty = min(folder.glob("town/duties/*-team-*.html"))
-        save("overview.png", shot(browser, duty, PHONE, 640), shot(browser, report, PAPER, 640))
-        save("week.png", shot(browser, report, PAPER, 760))
+        save("overview.png", shot(browser, duty, PHONE, 615), shot(browser, report, PAPER, 615))
+        save("week.png", shot(browser, report, PAPER, 712))
         save("duty.png", shot(browser, duty, PAPER, 760))
         results = folder / "results"
         shutil.copy(results / "figures/evasion_inspection.png", FIGURES / "quick.png")

@@ -28,19 +28,21 @@ _inherited: list[Callable[[], Any]] = []
 
 @contextmanager
 def side_by_side(
-    jobs: Sequence[Callable[[], _T]], workers: int, counted: Counted = None
+    jobs: Sequence[Callable[[], _T]], workers: int, counted: Counted = None, cores: int = 1
 ) -> Iterator[Callable[[], list[_T]]]:
     """Start some jobs, and give a function that waits for their results, in the jobs' order.
 
     Results must be fit to pickle, and whatever else a job changes is lost. Of several errors, the
-    first job's is raised. So nothing depends on the number of workers.
+    first job's is raised. So nothing depends on the number of workers. They use threads too,
+    if there are at least two `cores` for each.
     """
     workers = min(workers, len(jobs))
     if workers < 2 or sys.platform != "linux" or multiprocessing.current_process().daemon:
         yield lambda: list(_in_turn(jobs, counted))
         return
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _begin, (jobs,))
+    fork = multiprocessing.get_context("fork")
+    pool = ProcessPoolExecutor(workers, fork, _begin, (jobs, cores >= 2 * workers))
     try:
         with warnings.catch_warnings():
             # Python warns of forking beside other threads. Ours are idle, or only draw the bars.
@@ -74,10 +76,11 @@ def _in_turn(jobs: Sequence[Callable[[], _T]], counted: Counted) -> Iterator[_T]
             counted(done, len(jobs))
 
 
-def _begin(jobs: Sequence[Callable[[], Any]]) -> None:
+def _begin(jobs: Sequence[Callable[[], Any]], has_threads: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C, the parent ends its workers
     ctypes.CDLL(None).prctl(_ON_PARENTS_DEATH, signal.SIGKILL)
-    keep_to_one_thread()
+    if not has_threads:
+        keep_to_one_thread()
     _inherited[:] = jobs
 
 

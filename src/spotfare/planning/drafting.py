@@ -125,7 +125,7 @@ def draft_shift(
     teams = _team_count(settings, search, game.today)
     result: Outcome = settled.result if settled else search[teams]
     say.until(shares.curve)
-    if settled or not settings.team_cost:  # no count is then chosen from the curve
+    if not settings.team_cost:  # with a cost, the best count is chosen from the curve
         search.go_on_from(result)
     curve, best_teams = _curve_and_best(search, teams, settings.team_cost)
     unruled = solve(game, result.effort, None, settings, kind) if rules else result

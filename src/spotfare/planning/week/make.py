@@ -42,12 +42,13 @@ _REPORTED = 0.98
 
 def new_week(feed: StrPath, settings: WeekSettings, threads: int, say: Progress) -> NewPlan:
     planned = plan_week(feed, settings, threads, say)
-    numbers = planned.inputs.planned
+    inputs = planned.inputs
+    numbers = inputs.planned
     say.until(_REPORTED)
     say(f"Proving the bounds and simulating the days of {count(len(numbers), 'shift')}")
     jobs: list[Callable[[], Any]] = [partial(_shift_files, planned, shift) for shift in numbers]
     jobs += [partial(week_warned, planned), partial(week_ranges, planned)]
-    with side_by_side(jobs, planned.inputs.workers, say.count) as results:
+    with side_by_side(jobs, inputs.workers, say.count, inputs.threads) as results:
         other_counts = week_other_counts(planned)  # it needs HiGHS, which does not survive a fork
         *shifts, warned, ranges = results()
     say.until(1.0)

@@ -74,7 +74,7 @@ def read_week(feed: StrPath, settings: WeekSettings, threads: int, say: Progress
     say(f"Finding the buses and the passengers' paths of {count(len(distinct), 'shift')}")
     jobs = [partial(read, number) for number in distinct]
     workers = workers_for(threads, passengers.buses, hours)
-    with side_by_side(jobs, workers, say.count) as results:
+    with side_by_side(jobs, workers, say.count, threads) as results:
         found = dict(zip(distinct, results(), strict=True))
     kept.parsed.clear()
 

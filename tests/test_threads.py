@@ -88,3 +88,5 @@ def test_the_time_left_follows_the_pace_and_waits_for_late_work():
     for now[0] in (10, 20, 40):
         left.append(estimate.seconds_left())
     assert left == pytest.approx([40, 30, 40])
+    estimate.within(0.1)  # the first of its parts ends late
+    assert estimate.share() == 0.5

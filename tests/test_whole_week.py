@@ -23,6 +23,7 @@ from spotfare.planning.roster.key import Key, write_key
 from spotfare.planning.settings import plan_settings
 from spotfare.planning.week.make import plan_week
 from spotfare.planning.week.placing import place, staffing_of
+from spotfare.planning.week.words import of_shifts
 from test_pairs import text_of
 from test_workers import on_a_terminal
 
@@ -66,6 +67,20 @@ def duties(week, tmp_path_factory):
 
 def planned(grid, settings):
     return plan_week(grid, plan_settings(settings), 1, Progress())
+
+
+def test_a_week_with_districts_offers_no_more_teams_than_it_has_districts(grid):
+    summary = sf.make_plan(grid, settings=ONE_SHIFT | {"sites": {"zoned": True}}).summary
+    assert [row["team_shifts"] for row in summary["other_counts"]] == [6, 8, 10]
+
+
+def test_a_note_that_is_not_true_of_all_shifts_names_its_own():
+    notes = [("early", ["All.", "Some."]), ("late", ["All."]), ("night", ["Some.", "All.", "One."])]
+    assert list(of_shifts(notes)) == [
+        "All.",
+        "Shifts 'early', 'night': Some.",
+        "Shift 'night': One.",
+    ]
 
 
 def test_one_core_gives_the_same_bytes(week, grid, tmp_path):

@@ -96,9 +96,9 @@ def _in_words(result: dict[str, Any]) -> Iterator[str]:
             f"{count(feed['stops'], 'stop')}, {count(feed['lines'], 'line')}, "
             f"{feed['buses']:,} {'bus' if feed['buses'] == 1 else 'buses'}."
         )
-        lines = [f"{line}: {buses}" for line, buses in feed["buses_by_line"].items()]
+        lines = [f"{buses} on line {line}" for line, buses in feed["buses_by_line"].items()]
         more = "; --json has the rest" if lines[_LINES_NAMED:] else ""
-        yield f"Buses on each line's busiest link: {'; '.join(lines[:_LINES_NAMED])}{more}."
+        yield f"Buses on each line's busiest stretch: {', '.join(lines[:_LINES_NAMED])}{more}."
     if demand := result["demand"]:
         yield f"\nThe ridership is {demand['read_as']}."
         width = max((len(column["heading"]) for column in demand["columns"]), default=0)
@@ -106,7 +106,7 @@ def _in_words(result: dict[str, Any]) -> Iterator[str]:
             yield f"  {column['heading']:{width}}  {column['fate']}"
         if others := {key: own for key, own in result["reading"].items() if key not in _SHOWN}:
             yield (
-                "Described with "
+                "It was read with these settings: "
                 + "; ".join(f"{key}: {in_words(own)}" for key, own in others.items())
                 + "."
             )

@@ -1,6 +1,7 @@
 """Reads the command line, and turns what a user can mend into a message and exit status 2."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -32,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so the threads of a BLAS would only spin, and take cores from ours.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # or Python would search all objects for cycles as it ends
     parser = argparse.ArgumentParser(
         prog="spotfare",
         description="Where to place fare inspection teams, differently each day.",

@@ -112,18 +112,20 @@ def run(arguments: argparse.Namespace) -> None:
     if coverage := about_coverage(found):
         print(coverage)
     print(
-        f"{count(found['checks'], 'check')} of {count(found['checked'], 'passenger')} found "
-        f"{found['evaders']:,} without a ticket: {found['found_pct']:.2f}% (95% interval: "
+        f"In {count(found['checks'], 'check')}, teams saw "
+        f"{count(found['checked'], 'passenger')} and found {found['evaders']:,} without a "
+        f"ticket: {found['found_pct']:.2f}% (95% interval: "
         f"{found['low_pct']:.2f}% to {found['high_pct']:.2f}%).\n{found['caution']}"
     )
     if planned := found["planned_checks"]:
         print(f"Of {count(planned, 'planned check')}, {found['planned_checks_made']:,} were made.")
     for row in found["forecast"]:
         expected = row["forecast_found_pct"]
-        rate = "" if expected is None else f" (the plan has {expected:.2f}%)"
+        rate = "" if expected is None else f" (forecast: {expected:.2f}%)"
         print(
-            f"{row['shift'] or 'In all'}: {row['checked_per_duty']:,.0f} checked in a duty (the "
-            f"plan has {row['forecast_per_duty']:,.0f}), and {row['found_pct']:.2f}% found{rate}."
+            f"{row['shift'] or 'In all'}: {row['checked_per_duty']:,.0f} passengers checked "
+            f"per duty (forecast: {row['forecast_per_duty']:,.0f}), "
+            f"{row['found_pct']:.2f}% without a ticket{rate}."
         )
     for line in (line for line in found["by_line"] if line["stands_out"]):
         print(f"The rate on line {line['line']} is {line['stands_out']} than chance would explain.")

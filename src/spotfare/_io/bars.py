@@ -81,6 +81,7 @@ class Estimate:
         """The present work runs from one share of the whole to another."""
         self._known = (0.0, 0.0)
         """The share that was last known to be done, and the seconds until then."""
+        self._shown = 0.0
 
     def until(self, share: float) -> None:
         self.within(1.0)
@@ -93,11 +94,15 @@ class Estimate:
             self._known = (share, self._clock() - self._start)
 
     def share(self) -> float:
-        """Return the share that is done, if work goes on at its pace. It waits for late work."""
+        """Return the share that is done, if work goes on at its pace.
+
+        It waits for late work, and never goes back.
+        """
         share, seconds = self._known
-        if not seconds:
-            return share
-        return min(share * (self._clock() - self._start) / seconds, self._span[1])
+        if seconds:
+            share = min(share * (self._clock() - self._start) / seconds, self._span[1])
+        self._shown = max(self._shown, share)
+        return self._shown
 
     def seconds_left(self) -> float | None:
         """Return None while too little is done to tell."""

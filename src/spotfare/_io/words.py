@@ -26,5 +26,5 @@ def no_effect(names: Sequence[str], reason: str, where: str = "") -> str:
 
 def team_choice(teams: int, reached: bool, target_pct: float) -> str:
     """Why a figure shows this many teams."""
-    why = "the fewest run that reach" if reached else "the most run; none reach"
+    why = "the fewest tried that reach" if reached else "the most tried; none reach"
     return f"{count(teams, 'team')} ({why} {target_pct:g}% at steady state)"

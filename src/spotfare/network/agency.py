@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from spotfare._arrays import Array, Floats
 from spotfare._geo import EARTH_RADIUS_KM, great_circle_km
@@ -51,7 +51,9 @@ def close_pairs(stops: pd.DataFrame, metres: float) -> tuple[Array, Floats]:
     lat, lon = np.radians(stops[["lat", "lon"]].to_numpy().T)
     globe = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     points = 1000 * EARTH_RADIUS_KM * globe
-    pairs = KDTree(points).query_pairs(metres, output_type="ndarray")[: None if metres else 0]
+    pairs = scipy.spatial.KDTree(points).query_pairs(metres, output_type="ndarray")[
+        : None if metres else 0
+    ]
     apart = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     order = np.lexsort((pairs[:, 1], pairs[:, 0], apart))
     return pairs[order], apart[order]

@@ -1,6 +1,5 @@
 """The steps that turn hops into a graph, and the study's way of combining them."""
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -21,6 +20,8 @@ def study_graph(
     timetable: Timetable, centre: tuple[float, float] | None, radius_km: float | None
 ) -> Graph:
     """The largest connected part, with every line running both ways on each of its edges."""
+    import networkx as nx  # slow to import, and a roster does without it
+
     hops = station_hops(timetable, centre, radius_km)
     graph = nx.from_pandas_edgelist(hops, "from_stop", "to_stop")
     ids = timetable.stops["stop_id"].to_numpy()
@@ -83,6 +84,8 @@ def numbered(stops: pd.DataFrame, links: pd.DataFrame) -> Graph:
 
 def links_per_path(graph: Graph) -> float:
     """A generous estimate for sizing jobs, from the fewest links between a sample of stops."""
+    import networkx as nx
+
     ways = nx.from_pandas_edgelist(graph.links, "from_stop", "to_stop", create_using=nx.DiGraph)
     sample = sorted(ways)[:: max(1, len(ways) // _SAMPLED_STOPS)]
     hops = [n for s in sample for n in nx.single_source_shortest_path_length(ways, s).values()]

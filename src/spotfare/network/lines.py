@@ -1,9 +1,8 @@
 """Lines as passengers know them: routes of one name that never meet are different lines."""
 
-import networkx as nx
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
 from spotfare._arrays import Array
 from spotfare._geo import flat_km
@@ -33,11 +32,13 @@ def line_names(timetable: Timetable) -> Array:
 
 def _apart(route: Array, stops: pd.DataFrame) -> list[list[int]]:
     """Groups of routes, such that no two groups come near each other. The westernmost is first."""
+    import networkx as nx  # slow to import, and a roster does without it
+
     points = flat_km(stops["lat"], stops["lon"])
     meeting = nx.Graph()
     meeting.add_nodes_from(route[np.argsort(points[:, 0], kind="stable")].tolist())
     if len(meeting) > 1:
-        pairs = route[KDTree(points).query_pairs(_NEAR_KM, output_type="ndarray")]
+        pairs = route[scipy.spatial.KDTree(points).query_pairs(_NEAR_KM, output_type="ndarray")]
         count = route.max() + 1
         first, second = np.divmod(np.unique(pairs[:, 0] * count + pairs[:, 1]), count)
         meeting.add_edges_from(zip(first.tolist(), second.tolist(), strict=True))

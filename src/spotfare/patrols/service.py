@@ -112,7 +112,7 @@ def shift_service(
         "Shorten --window, narrow the feed with --radius, or lower patrol.passengers or paths.k.",
     )
     known = network.parts.known_stops()
-    base = None if shift.base is None else stop_named(known, shift.base, "--base")
+    base = None if shift.base is None else stop_named(known, shift.base, "The base")
     places = [stop_named(known, name, "break_at") for name in shift.break_at]
     kerbs["takes_break"] = kerbs["stop"].isin(places) | (not places)
     dates = shift_dates(timetable, hops, later, weekdays)

@@ -87,9 +87,9 @@ def about_thresholds(threshold: float, spread: float, settings: PlanSettings) ->
     if settings.is_calibrated and settings.elasticity:
         source = f"fitted to an elasticity of {settings.elasticity:g}"
     words = [
-        f"Opportunists differ in the risk that makes them pay. Half of them pay at {risk}, and two "
-        f"thirds lie within a factor of {math.exp(spread):,.1f} of that (a spread of "
-        f"{number(spread)}). The spread is {source}."
+        f"Opportunists differ in the risk that makes them pay. Half of them pay once the chance "
+        f"of a check is {risk}, and two thirds lie within a factor of "
+        f"{math.exp(spread):,.1f} of that (a spread of {number(spread)}). The spread is {source}."
     ]
     if not settings.is_calibrated:
         words.append("That risk is the one from which a ticket is cheaper than the fines.")

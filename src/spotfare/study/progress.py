@@ -67,7 +67,7 @@ class StudyProgress:
             report = _REPORT if self._folder == Path.cwd() else self._folder / _REPORT
             print(*lines, f"Open {report}", sep="\n")
         if self._left.get("experiment_report") == 0:
-            print("Each experiment's report.html is in results/experiments/")
+            print("Open results/experiments/NAME/report.html, with your experiment's name for NAME")
 
     def _begin(self, jobs: dict[str, int]) -> None:
         self._left = {rule: n for rule, n in jobs.items() if rule not in _TARGET_RULES}

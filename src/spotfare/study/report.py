@@ -16,7 +16,7 @@ from spotfare._io.words import count
 from spotfare._io.yaml_files import as_yaml
 from spotfare.model.inputs.catalogue import plural
 from spotfare.model.inputs.parameter_settings import PARAMETER_KEYS, unusual
-from spotfare.model.on_sites.jumps import is_large_jump
+from spotfare.model.on_sites.jumps import WHY_IT_JUMPS, is_large_jump
 from spotfare.study.paper import FIGURE_NUMBERS, PUBLISHED, TARGET_PCT
 from spotfare.study.tables.collect import CELL
 from spotfare.study.tables.findings import compact, days_to, fewest_teams, shown_cells
@@ -80,13 +80,17 @@ def headline(files: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[
     last = days["day"].max()
     at_end = days.loc[days["day"] == last].groupby("site_type")["evasion_pct"].mean()
     for row in fewest.to_dict("records"):
-        verdict = "the fewest tried that meet" if row["reached"] else "the most tried, and miss"
+        verdict = (
+            "No fewer teams that were tried meet"
+            if row["reached"]
+            else "No number of teams that was tried meets"
+        )
         drawn = at_end[row["site_type"]]
         yield (
             f"{plural(row['site_type'])}: at steady state {number(row['evasion_pct'])}% evade with "
             f"{count(row['teams'], 'team')}. On day {last}, "
             f"{number(drawn)}% {'still ' if drawn > target_pct else ''}do. "
-            f"Those teams are {verdict} the {target_pct:g}% target."
+            f"{verdict} the {target_pct:g}% target."
         )
 
 
@@ -125,9 +129,9 @@ def findings(summary: pd.DataFrame, daily: pd.DataFrame, target_pct: float) -> I
         teams = count(row["teams"], "team")
         last = days["day"].max()
         outcome = (
-            f"the smallest count run whose steady state meets the {target_pct:g}% target is {teams}"
+            f"of the numbers tried, the {target_pct:g}% target needs {teams} at steady state"
             if row["reached"]
-            else f"no count run meets the {target_pct:g}% target. The largest is {teams}"
+            else f"no number tried meets the {target_pct:g}% target. The most is {teams}"
         )
         day = days_to(days, target_pct)
         at_end = days["evasion_pct"][days["day"] == last].mean()
@@ -136,9 +140,9 @@ def findings(summary: pd.DataFrame, daily: pd.DataFrame, target_pct: float) -> I
             f"{plural(row['site_type'])}: {outcome}: {number(row['evasion_pct'])}% evade and "
             f"{number(row['inspection_pct'])}% are inspected. The schedule itself gives "
             f"{number(cells['schedule_evasion_pct'].mean())}% by the paper's formula and "
-            f"{number(cells['true_evasion_pct'].mean())}% when its sites count as correlated. "
-            f"{_least(cells)}Drawn day by day, evasion is {number(at_end)}% on day {last}, and "
-            f"{meets}."
+            f"{number(cells['true_evasion_pct'].mean())}% when each day's teams are counted "
+            f"together. {_least(cells)}Drawn day by day, evasion is {number(at_end)}% on day "
+            f"{last}, and {meets}."
         )
     yield from _jumps(summary)
     bound = summary.get("relaxed_bound", summary["bound"]).fillna(summary["bound"])
@@ -162,9 +166,8 @@ def _jumps(summary: pd.DataFrame) -> Iterator[str]:
         f"In {count(len(far[CELL].drop_duplicates()), 'cell')} the schedule's evasion is far from "
         f"the strategy's. The most is for instance {worst['instance']}, "
         f"{plural(worst['site_type']).lower()} and {count(worst['teams'], 'team')}: "
-        f"{worst['variable']} is {number(worst['value'])} against {number(worst['evasion_pct'])}. "
-        "Where opportunists are alike, a slight change of risk tips all of a type over the "
-        "threshold."
+        f"{number(worst['value'])}% ({worst['variable']}) against "
+        f"{number(worst['evasion_pct'])}%. {WHY_IT_JUMPS}."
     )
 
 

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+import scipy
 
 from spotfare._arrays import Array, Floats
 from spotfare._errors import RulesConflictError, SpotfareError
@@ -167,8 +167,8 @@ def _best_for_limits(graph: PatrolGraph, limits: list[CheckLimit], teams: float)
 
     def objective(chance: Floats) -> Tangent:
         margins = shares_per_hop @ graph.coverage(chance, teams) - signs
-        slope = softmax(-_SHARPNESS * margins) @ shares_per_hop
-        value = -float(logsumexp(-_SHARPNESS * margins)) / _SHARPNESS
+        slope = scipy.special.softmax(-_SHARPNESS * margins) @ shares_per_hop
+        value = -float(scipy.special.logsumexp(-_SHARPNESS * margins)) / _SHARPNESS
         return Tangent(value, slope * _coverage_slope(graph, chance, teams))
 
     return ascend(graph, objective, np.zeros(graph.hops), _ASCENT_STEPS)

@@ -44,6 +44,7 @@ class StoredShift:
         dates = tables["dates"].reindex(columns=["date", "pattern", "variant"], fill_value=0)
         self._dates = {date: rest for date, *rest in dates.itertuples(index=False)}
         self._variants: dict[int, Duties] = {}
+        self._twins_by_pattern: dict[int, dict[tuple[int, str], str]] = {}
 
     @property
     def dates(self) -> list[dt.date]:
@@ -102,11 +103,12 @@ class StoredShift:
         return service_date, hop.line, hop.from_stop_id, way, hop.departs - hop.day * DAY
 
     def _twins(self, date: dt.date) -> dict[tuple[int, str], str]:
-        if "twins" not in self._tables:
-            return {}
-        twins = self._tables["twins"]
-        own = twins.loc[twins["pattern"] == self._dates.get(date, [-1])[0]]
-        return {(day, trip_id): twin for _, day, trip_id, twin in own.itertuples(index=False)}
+        pattern = self._dates.get(date, [-1])[0]
+        if "twins" in self._tables and pattern not in self._twins_by_pattern:
+            twins = self._tables["twins"]
+            own = twins.loc[twins["pattern"] == pattern].itertuples(index=False)
+            self._twins_by_pattern[pattern] = {(day, trip): twin for _, day, trip, twin in own}
+        return self._twins_by_pattern.get(pattern, {})
 
     def duties_on(self, date: dt.date) -> Duties:
         variant = self._dates.get(date, [0, 0])[1]

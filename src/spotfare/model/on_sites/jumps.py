@@ -3,6 +3,9 @@
 _LARGE_SHARE = 0.05
 _LARGE_POINTS = 0.25
 """A difference is large if it is both this share of the strategy's evasion, and so many points."""
+WHY_IT_JUMPS = (
+    "Where opportunists are alike, all who make the same journey start or stop paying at once"
+)
 
 
 def is_large_jump(strategy_pct: float, schedule_pct: float) -> bool:
@@ -15,6 +18,5 @@ def about_jump(strategy_pct: float, schedule_pct: float) -> str:
         return ""
     return (
         f"Under the schedule {schedule_pct:.3g}% evade, under its strategy {strategy_pct:.3g}%. "
-        "Where opportunists are alike, a slight change of risk tips all of a type over the "
-        "threshold; a spread above 0 evens out such jumps."
+        f"{WHY_IT_JUMPS}. A spread above 0 evens out such jumps."
     )

@@ -14,8 +14,8 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from spotfare._arrays import Array, Floats, random_stream
 from spotfare._io.dates import DAY
@@ -124,11 +124,13 @@ class CrewWeek:
             (sparse.kron(clashes, each_team), 1),
         ]
         is_free = np.array([self._free_teams(out, week) for out in outs], float)
-        found = milp(
+        found = scipy.optimize.milp(
             (costs - teams.total() - 1).ravel(),  # one more duty outweighs all the random costs
-            constraints=[LinearConstraint(matrix, ub=limit) for matrix, limit in limits],
+            constraints=[
+                scipy.optimize.LinearConstraint(matrix, ub=limit) for matrix, limit in limits
+            ],
             integrality=1,
-            bounds=Bounds(0, is_free.ravel()),
+            bounds=scipy.optimize.Bounds(0, is_free.ravel()),
             options={"mip_rel_gap": 0},
         )
         return np.asarray(found.x.reshape(costs.shape) > 0.5)

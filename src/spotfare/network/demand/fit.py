@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import sparse
-from scipy.optimize import brentq
 
 from spotfare._arrays import Array, Floats
 from spotfare._geo import great_circle_km
@@ -42,7 +42,9 @@ class Estimate:
             steepest = _STEEPEST / self._mean_km(0.0)
             decay = steepest if self._mean_km(steepest) >= mean_km else -steepest
             if decay < 0 and self._mean_km(decay) > mean_km:
-                decay = brentq(lambda d: self._mean_km(d) - mean_km, decay, steepest, rtol=1e-4)
+                decay = scipy.optimize.brentq(
+                    lambda d: self._mean_km(d) - mean_km, decay, steepest, rtol=1e-4
+                )
         return self.ways[[*PAIR, "km"]].assign(passengers=self._fitted(decay))
 
     def _mean_km(self, decay: float) -> float:

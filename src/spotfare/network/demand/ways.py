@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
 
 from spotfare._arrays import Floats
 from spotfare._geo import great_circle_km
@@ -85,4 +84,4 @@ def _shortest_km(links: pd.DataFrame, stops: int) -> Floats:
     check_pairs_fit(stops)
     links = links.drop_duplicates(["from_stop", "to_stop"])
     lengths = (links["km"] + _NO_LENGTH, (links["from_stop"], links["to_stop"]))
-    return np.asarray(dijkstra(sparse.csr_array(lengths, (stops, stops))))
+    return np.asarray(sparse.csgraph.dijkstra(sparse.csr_array(lengths, (stops, stops))))

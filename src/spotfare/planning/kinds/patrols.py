@@ -244,10 +244,13 @@ def _under_warnings(solved: Solved[Patrols]) -> list[UnderWarnings]:
 
 def _about_redraws(solved: Solved[Patrols], redrawn: float, drawn: list[Array]) -> Iterator[str]:
     """Yield where duties as issued fall short of the plan, since shuttles are drawn again."""
-    cause = f"{redrawn:.0f}% of duties would shuttle for an hour, and are drawn again"
-    advice = "`patrol: {shuttle: true}` allows them."
+    cause = (
+        f"{redrawn:.0f}% of the duties drawn would ride to and fro for an hour, "
+        f"so others are drawn in their place"
+    )
+    advice = "The setting patrol.shuttle allows them."
     if redrawn > _FEW_REDRAWN_PCT:
-        yield f"{cause}. The plan's figures do not count that. {advice}"
+        yield f"{cause}. The forecast leaves that out. {advice}"
     patrols = solved.result
     for limit in patrols.game.records.data.check_limits(patrols.rules) if redrawn else ():
         checks = np.array([limit.hops[day].sum() for day in drawn])

@@ -129,8 +129,8 @@ def about_elasticity(elasticity: float | None) -> str:
     if elasticity is None:
         return ""
     return (
-        f"Here, 10% more checks leave about {-10 * elasticity:.0f}% fewer evaders. In Santiago, "
-        f"about {-10 * FIELD_ELASTICITY:.0f}% was measured."
+        f"In this forecast, 10% more checks cut the evaders by about {-10 * elasticity:.0f}%. "
+        f"A study in Santiago de Chile found a cut of about {-10 * FIELD_ELASTICITY:.0f}%."
     )
 
 

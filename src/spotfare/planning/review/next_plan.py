@@ -32,6 +32,13 @@ class Basis:
     evasion_pct: float | None
     """As a survey found it."""
 
+    @property
+    def forecast_pct(self) -> float | None:
+        """The plan's evasion, for the week or the shift that the records are of."""
+        if not self.plan:
+            return None
+        return self.plan.evasion_pct if self.is_week else self.shifts[0].summary.evasion_pct
+
 
 @dataclass
 class NextPlan:
@@ -85,9 +92,7 @@ def next_plan(checks: pd.DataFrame, basis: Basis, is_a_roster: bool) -> NextPlan
 
 
 def _add_evasion(advice: NextPlan, basis: Basis) -> None:
-    forecast = None
-    if basis.plan:
-        forecast = basis.plan.evasion_pct if basis.is_week else basis.shifts[0].summary.evasion_pct
+    forecast = basis.forecast_pct
     if evasion_pct := basis.evasion_pct or forecast:
         advice.observed["evasion_pct"] = _rounded(evasion_pct)
     if basis.evasion_pct:

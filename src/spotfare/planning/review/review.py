@@ -17,9 +17,9 @@ from spotfare.planning.review.records import Records
 
 _GROUPS = ("shift", "line", "hour", "week")
 _SHIFTS_NAMED = 30
-CAUTION = (
+_CAUTION = (
     "The rate found is not the evasion rate: evaders avoid inspectors, and leave when they see "
-    "them. Only a survey gives that (spotfare survey design)."
+    "them."
 )
 
 
@@ -55,7 +55,15 @@ def review(records: Records, basis: Basis) -> dict[str, Any]:
     found["next_settings"] = advice.settings if advice.observed else None
     found |= {"column_usage": records.usage, "rows": list(map(asdict, records.rows))}
     notes = [*records.notes, *advice.notes]
-    return found | {"columns": records.headings, "notes": notes, "caution": CAUTION}
+    return found | {"columns": records.headings, "notes": notes, "caution": _caution(basis)}
+
+
+def _caution(basis: Basis) -> str:
+    if basis.evasion_pct is None:
+        return f"{_CAUTION} Only a survey gives that (spotfare survey design)."
+    forecast = basis.forecast_pct
+    beside = "" if forecast is None else f", where the plan forecast {forecast:.2f}%"
+    return f"{_CAUTION} Your survey found {basis.evasion_pct:g}%{beside}."
 
 
 def _shift_names(rides: pd.DataFrame, basis: Basis) -> list[str]:
@@ -89,6 +97,7 @@ def review_page(found: Mapping[str, Any]) -> str:
     # A week with one short ride has an interval so wide that it would flatten all the others.
     widest = min(highest, 5 * found["high_pct"])
     account = [pd.DataFrame(found["rows"])[["fate", "rows"]], pd.DataFrame(found["column_usage"])]
+    account = [table.rename(columns={"fate": "what became of it"}) for table in account]
     return render(
         "spotfare.planning",
         "review.html",

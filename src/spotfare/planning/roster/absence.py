@@ -32,7 +32,10 @@ def absences_in(plan: PlanContents, drawn: Drawn, absent: Collection[int]) -> li
 def about_absences(plan: PlanContents, absences: list[Absence]) -> Iterator[str]:
     """Yield what it costs each shift if the teams stay away, and who could take each duty."""
     if absences and plan.crew:  # its duties move from week to week, so the plan has no figure
-        yield f"That leaves {count(len(absences), 'shift')} unworked, unless there is cover."
+        yield (
+            f"The absence leaves {count(len(absences), 'shift')} unworked. For cover, give another "
+            "team the absent one's duty, as a roster without --absent has it."
+        )
     for shift in () if plan.crew else plan.shifts:
         later = shift.summary.window[0] // DAY
         dates = [

@@ -7,7 +7,6 @@ import pandas as pd
 from spotfare._io.files import StrPath, check_writable
 from spotfare._io.spreadsheet import write_table
 from spotfare.planning.api import Plan
-from spotfare.planning.roster.calendar import write_calendar
 from spotfare.planning.roster.kinds import kind_of
 from spotfare.planning.roster.reissue import keep_filled_in, note_undone_options
 from spotfare.planning.roster.scope import Scope
@@ -43,6 +42,8 @@ def save_roster(
     else:
         check_writable(path, ENDINGS, overwrite)
         if Path(path).suffix.lower() == ".ics":
+            from spotfare.planning.roster.calendar import write_calendar  # slow to import
+
             write_calendar(plan.contents, roster, Path(path))
         else:
             keep_filled_in(Path(path))

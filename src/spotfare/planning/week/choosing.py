@@ -1,5 +1,6 @@
 """Choosing a week's hours: its team-shifts in each shift, and the crew that works them."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -125,7 +126,12 @@ class Chooser:
         def staffing(other: Choice) -> Staffing:
             return {shift: placement(shift, own) for shift, own in enumerate(other) if own}
 
-        evasion_pct = cache(lambda other: self._behaviour.evasion_pct(staffing(other)))
+        @cache
+        def evasion_pct(other: Choice) -> float:
+            if not self._has_room(other):  # choices are ranked before they are checked
+                return math.inf
+            return self._behaviour.evasion_pct(staffing(other))
+
         within = HoursSearch(self._days, evasion_pct, self.can_be_worked)
         beyond = HoursSearch(self._days, evasion_pct, self._has_room)
         others = (beyond.grown(within.grown(within.shrunk(choice, n), n), n) for n in counts)

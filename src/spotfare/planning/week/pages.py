@@ -64,6 +64,8 @@ class WeekBoard:
     balance: str
     flags: list[str]
     elasticity: str
+    why_lower: str
+    """Why sightings leave fewer evaders than the headline, if they do."""
 
 
 def week_files(
@@ -118,6 +120,7 @@ def week_board(week: WeekSummary) -> WeekBoard:
         _balance(week),
         list(filter(None, flags)),
         about_elasticity(week.elasticity),
+        _why_lower(week),
     )
 
 
@@ -128,13 +131,14 @@ def week_headline(week: WeekSummary) -> list[str]:
         prices = " at today's prices" if today.at_new_prices_pct is not None else ""
         lines.append(
             f"Today {today.evasion_pct:g}% of the week's passengers evade, with "
-            f"{number(today.team_shifts)} team-shifts. The same shifts, placed as planned{rules}, "
-            f"give {today.same_effort_evasion_pct:.2f}%{prices}."
+            f"{number(today.team_shifts)} team-shifts. Better routes alone, in today's "
+            f"hours{rules}, would give {today.same_effort_evasion_pct:.2f}%{prices}."
         )
     low, high = week.headline_range_pct
     lines.append(
-        f"With {count(week.team_shifts, 'team-shift')} a week, {week.evasion_pct:.2f}% evade "
-        f"({low:.2f}% to {high:.2f}%) and {week.inspection_pct:.2f}% are checked."
+        f"With the plan's {count(week.team_shifts, 'team-shift')} a week, "
+        f"{week.evasion_pct:.2f}% evade ({low:.2f}% to {high:.2f}%) and "
+        f"{week.inspection_pct:.2f}% are checked."
     )
     for shift in week.shifts:
         low, high = shift.headline_range_pct
@@ -151,9 +155,15 @@ def week_headline(week: WeekSummary) -> list[str]:
         advice = advice_on_sightings(week.settings) or " The plan is made for that."
         lines.append(
             f"If evaders share {warned.chance:.0%} of their sightings of teams{when}, "
-            f"{warned.evasion_pct:.2f}% evade.{advice}"
+            f"{warned.evasion_pct:.2f}% evade.{_why_lower(week)}{advice}"
         )
     return list(filter(None, lines))
+
+
+def _why_lower(week: WeekSummary) -> str:
+    if not (week.today and week.warned and week.warned.evasion_pct < week.evasion_pct):
+        return ""
+    return " That is lower, because sightings would then cause a part of today's evasion."
 
 
 def _about_effort(week: WeekSummary) -> str:
@@ -202,7 +212,7 @@ def _balance(week: WeekSummary) -> str:
     wages = "" if week.settings.team_cost else " before wages, for which no cost was given"
     words = f"Against {against}, that is {result(WEEKS_A_YEAR * (now - was))} a year{wages}."
     if low != high:
-        words += f" It may be from {low} to {high}."
+        words += f" The range is from {low} to {high}."
     if week.today and week.today.net_change_by_prices is not None:
         words += f" The new prices alone would bring {roughly(week.today.net_change_by_prices)}."
     return words

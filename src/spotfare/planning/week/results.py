@@ -182,7 +182,12 @@ def week_summary(
     results = list(planned.results.values())
     notes = [
         *words.about_today(settings, today),
-        *(text for own in shifts for text in own.summary.warnings),
+        *words.of_shifts(
+            [
+                (inputs.shifts[n].shift.name, own.summary.warnings)
+                for n, own in zip(inputs.planned, shifts, strict=True)
+            ]
+        ),
         *inputs.notes,
         *about_unkept_rules(inputs, planned.efforts),
         *words.about_named_teams(inputs),

@@ -1,10 +1,11 @@
 """What a week assumes, and what its planner should know of today's teams and of named ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from spotfare._io.dates import WEEKDAYS
 from spotfare._io.formats import number
 from spotfare._io.ids import loose
+from spotfare._io.problems import listing
 from spotfare.model.week.crew import shortest_rest
 from spotfare.planning.assumptions import about_fit
 from spotfare.planning.settings import PlanSettings
@@ -39,6 +40,17 @@ def todays_teams_as_assumed(settings: PlanSettings, today: WeekToday | None) -> 
         "Today's checks are taken to fall in every one of the plan's shifts, and to be the work of "
         f"{number(today.team_shifts)} team-shifts a week at full pace."
     )
+
+
+def of_shifts(notes: Sequence[tuple[str, Sequence[str]]]) -> Iterator[str]:
+    """Yield the shifts' notes. One that is not true of all shifts says of which it is."""
+    every_shift = {name for name, _ in notes}
+    for text in dict.fromkeys(text for _, texts in notes for text in texts):
+        names = list(dict.fromkeys(name for name, texts in notes if text in texts))
+        if set(names) == every_shift:
+            yield text
+        else:
+            yield f"{'Shifts' if names[1:] else 'Shift'} {listing(names)}: {text}"
 
 
 def about_today(settings: PlanSettings, today: WeekToday | None) -> Iterator[str]:

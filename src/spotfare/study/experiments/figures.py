@@ -44,7 +44,7 @@ def figures(metrics: pd.DataFrame, plan: FigurePlan, baseline: str) -> Iterator[
         others = means.loc[means["method"] != baseline].drop(columns="bound")
         differences = others.assign(**{end: others[column] for end, column in ends.items()})
         stem = "paired" if metric == EVASION else f"paired_{metric}"
-        title = f"{name} less that of the method {labels.of_level('method', baseline)}"
+        title = f"{name}: difference from the method {labels.of_level('method', baseline)}"
         unit = " (points)" if str(metric).endswith("_pct") else label.removeprefix(name)
         starts_with_acronym = name[:2].isupper()
         in_sentence = name if starts_with_acronym else name[0].lower() + name[1:]

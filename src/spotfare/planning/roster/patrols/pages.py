@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,7 @@ class ShiftPages:
             window=[f"{end:%H:%M}" for end in self.window_on(first["date"])],
             be_at=f"{be_at:%H:%M}",
             base=None if base is None else self._stops["name"][base],
-            legs=records,
+            legs=[SimpleNamespace(**record) for record in records],  # jinja2 tries attributes first
             map=_map(legs, self._stops, self._edges),
         )
 

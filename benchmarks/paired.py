@@ -72,7 +72,8 @@ def month(pair: Pair) -> None:
         report(out, *(roster(side, side, out) for side in SIDES))
     roster("now", "then", "stored.csv")
     then, now = (pd.read_csv(pair.folder / own) for own in ("then/month.csv", "now/stored.csv"))
-    print(f"  the release's plan draws {'the same' if then.equals(now) else 'OTHER'} duties")
+    changed = [column for column in then if not then[column].equals(now[column])]
+    print(f"  columns that differ when drawn from the release's plan: {changed or 'none'}")
 
 
 def study(pair: Pair) -> None:

@@ -3,9 +3,6 @@
 A check is worth what it adds to the risk that passengers believe in when it comes. One that a
 report gives away adds little, since they pay or avoid it anyway. The ascent therefore moves scores
 towards the checks that still surprise. Its slopes come from drawn days, and prove nothing.
-
-It starts from random patrols, as better starts ended worse, and runs once for each toll. The best
-of those results, of the usual plan and of checks by ridership is kept.
 """
 
 from collections.abc import Callable, Iterable

@@ -28,6 +28,8 @@ HEADER = """\
 # yaml-language-server: $schema=study.schema.json
 # The paper's study, with every setting at its default. `make settings` writes this file.
 """
+SPANS = ("window", "hours", "days", "dates")
+"""These are held as tuples, and typed as `06:00-14:00` or `mon-fri`."""
 TABLE = re.compile(r"(<!-- settings: (\w+) -->\n).*?(<!-- end -->)", re.S)
 
 
@@ -129,9 +131,13 @@ def schema(section: type[Section]) -> str:
 
 
 def widen(name: str, field: dict[str, Any]) -> None:
-    """A list may be its one item, a name may be a number, and a window may be one text."""
-    if field.get("type") == "array" and ("items" in field or name == "window"):
-        item = field.pop("items", {"type": "string"})
+    """A list may be its one item, a name may be a number, and a span may be one text."""
+    if name in SPANS and "anyOf" in field:
+        field["anyOf"].append({"type": "string"})
+    if field.get("type") == "array" and ("items" in field or name in SPANS):
+        item = field.pop("items", None)
+        if name in SPANS:
+            item = {"type": "string"}
         limits = {key: field.pop(key) for key in ("minItems", "maxItems") if key in field}
         field.pop("prefixItems", None)
         del field["type"]

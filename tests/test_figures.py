@@ -141,7 +141,7 @@ def test_the_report_names_a_schedule_that_is_far_from_its_strategy():
     assert list(_jumps(near)) == []
     (said,) = _jumps(near.assign(schedule_evasion_pct=[33, 37.3]))
     assert "In 1 cell " in said
-    assert "instance 2, edges and 3 teams: schedule_evasion_pct is 37.3 against 32.6" in said
+    assert "instance 2, edges and 3 teams: 37.3% (schedule_evasion_pct) against 32.6%" in said
 
 
 def test_a_figures_data_has_the_95_percent_interval(figure, tmp_path):
@@ -182,8 +182,8 @@ def test_the_headline_says_when_the_last_day_still_misses_the_target(tmp_path):
     files = {"summary": tmp_path / "summary.csv", "daily": tmp_path / "daily.parquet"}
     edges, districts = headline(files, {"study": {"target_evasion_pct": 1}})
     assert edges.startswith("Edges: at steady state 0.9% evade with 2 teams")
-    assert edges.endswith("On day 150, 2.09% still do.")
-    assert districts.endswith("On day 150, 0.9% do.")
+    assert "On day 150, 2.09% still do. No fewer teams that were tried meet" in edges
+    assert "On day 150, 0.9% do." in districts
 
 
 AWKWARD = pd.DataFrame(

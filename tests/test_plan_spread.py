@@ -48,7 +48,7 @@ def test_a_plan_without_a_spread_says_what_one_would_do(cli, town, plan, tmp_pat
     assert (status, plan.summary["spread"], plan.summary["today"]) == (0, 0, None)
     assert plan.summary["evasion_at_spread_1_pct"] == pytest.approx(differing)
     assert f"{differing:.2f}% evade. Plan for that with --spread 1." in said
-    assert f"(a spread of 1), {percent(differing)} evade" in first_page(plan, tmp_path)
+    assert f"as people do, {percent(differing)} evade" in first_page(plan, tmp_path)
 
 
 def test_a_plan_for_a_spread_does_best_against_it(cli, town, plan, tmp_path):
@@ -89,7 +89,7 @@ def test_a_calibrated_plan(calibrated, tmp_path):
     same = percent(today["same_effort_evasion_pct"])
     assert "Today 9% of passengers ride without a ticket. With 2 teams, placed as" in page
     times = summary["inspection_pct"] / 0.5
-    assert f"This assumes {times:.1f} times today's checks. For a" in page.replace("&#39;", "'")
+    assert f"This assumes {times:.1f} times today's checks." in page.replace("&#39;", "'")
     assert f"placed as planned, gives {same}." in page
     assert "&lt;b&gt;kr" in page
 

@@ -212,7 +212,7 @@ def test_boardings_per_stop(read):
     rows = [header, *([CODES[stop], "Café", 52, 13, n, 1, 1] for stop, n in ON.items())]
     ridership = read([*rows, ["Total", "", "", "", 90, 3, 3]])
     assert margins(ridership) == [ON, ON]
-    assert "is estimated, by proportional fitting, taking as many" in notes(ridership)
+    assert "is estimated. As many are taken to alight" in notes(ridership)
     both = [["Stop Name", "Ons", "Offs"], ["Alder", 40, 50], ["Birch", 30, 70], ["Dune", 20, 60]]
     assert margins(read(both)) == [ON, OFF]
     hourly = [["Date", "Hour", "Station", "Ridership"]]

@@ -39,9 +39,9 @@ def test_the_configuration_the_schemas_and_the_manual_are_as_the_settings_say():
     stale = [path.name for path, text in files.items() if path.read_text("utf-8") != text]
     assert stale == [], "run `make settings`"
     manual = "".join(text for path, text in files.items() if path.suffix == ".md")
-    assert all(
-        f"| `{key}` |" in manual for key in fields_of(StudySettings) | fields_of(PlanSettings)
-    )
+    assert [key for key in fields_of(PlanSettings) if f"| `{key}` |" not in manual] == []
+    page = settings_pages.ROOT / "docs/study-settings.rst"
+    assert "literalinclude:: ../config/config.yaml" in page.read_text()
 
 
 def test_the_schemas_accept_our_own_files_and_refuse_a_slip():

@@ -340,7 +340,7 @@ def test_past_midnight_and_when_the_clocks_change(ridden, tmp_path, date, hours,
     first = sheet.iloc[0]
     assert (first["service_date"], first["date"]) == (date, starts[:10])
     assert first["departs_at"][:13] == starts[:13]
-    assert f"{dt.date.fromisoformat(starts[:10]):%A %Y-%m-%d} {starts[11:16]}" in pages
+    assert f"{dt.date.fromisoformat(starts[:10]):%A %Y-%m-%d} Shift {starts[11:16]}" in pages
     event = vobject.readOne((tmp_path / "r.ics").read_bytes().decode()).vevent
     assert event.dtstart.value.timestamp() == dt.datetime.fromisoformat(starts).timestamp()
 

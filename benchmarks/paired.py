@@ -83,7 +83,9 @@ def study(pair: Pair) -> None:
         return pair.run(side, "snakemake", *files, *where, "--cores=2", "--quiet=all")
 
     report("study", *map(run, SIDES))
-    then, now = (pd.read_csv(pair.folder / side / "study/results/summary.csv") for side in SIDES)
+    then, now = (
+        pd.read_csv(pair.folder / side / "study/results/tables/summary.csv") for side in SIDES
+    )
     played = now["relaxed_bound"] > 0
     gap = 1 - (now["relaxed_revenue"] / now["relaxed_bound"])[played]
     print(f"  {len(now)} cells; the widest proved gap is {gap.max():.2e}")

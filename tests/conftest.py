@@ -37,8 +37,10 @@ providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_collection_modifyitems(items):
-    """The files that run Snakemake go first, so that no core waits for them at the end."""
-    items.sort(key=lambda item: "Folder" not in vars(item.module))
+    """Long files go first, so that no core waits for them at the end. `Folder` runs Snakemake."""
+    long = ("manual", "month", "pairs", "spread", "stored", "week", "whole_week", "zones")
+    names = {f"test_{name}" for name in long}
+    items.sort(key=lambda item: item.path.stem not in names and "Folder" not in vars(item.module))
 
 
 @pytest.fixture(autouse=True)

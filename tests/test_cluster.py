@@ -31,6 +31,7 @@ def local(tmp_path_factory):
     return folder.results()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(bool(why_no_slurm()), reason=why_no_slurm())
 def test_slurm_gives_the_same_results(local, tmp_path):
     folder = small(tmp_path / "study")
@@ -80,7 +81,6 @@ def test_the_generic_profile_submits_to_a_stand_in_for_qsub(local, tmp_path):
     )
 
 
-@pytest.mark.slow
 def test_the_full_study_is_at_most_100_cluster_jobs(tmp_path):
     call = [
         sys.executable,

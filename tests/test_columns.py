@@ -149,6 +149,7 @@ READING = {
 }
 
 
+@pytest.mark.slow
 def test_the_options_work_alike_in_a_game_a_plan_and_a_study(reader, cli, tmp_path):
     assert sf.Game(reader.network, SEASONS, reading=READING).demand["passengers"].tolist() == [100]
     SEASONS.to_csv(tmp_path / "od.csv", index=False)

@@ -123,7 +123,7 @@ def box(west, east):
     return [[west, 51], [east, 51], [east, 53], [west, 53], [west, 51]]
 
 
-@pytest.mark.parametrize("kind", ["edge", "patrol", "week"])
+@pytest.mark.parametrize("kind", ["edge", "patrol", pytest.param("week", marks=pytest.mark.slow)])
 def test_areas_from_a_table_and_from_outlines_agree(grid, tmp_path, kind):
     stops = [stop["stop_name"] for stop in feeds.grid()["stops.txt"]]
     rows = [{"Stop": name.upper(), "Area": "=West" if name in WEST else "East"} for name in stops]

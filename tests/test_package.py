@@ -89,6 +89,7 @@ for code in {others!r}:
     assert lines[:9] == lines[9:]
 
 
+@pytest.mark.slow
 def test_compiled_kernels_do_not_outlive_an_edit_to_what_they_share(tmp_path):
     shutil.copytree(SOURCE, tmp_path / "spotfare", ignore=shutil.ignore_patterns("__pycache__"))
     script = """

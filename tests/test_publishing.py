@@ -145,6 +145,7 @@ def test_levels_stay_text(study, opened):
     assert cells["evasion_pct"].diff()[1] == pytest.approx(2)
 
 
+@pytest.mark.slow
 def test_a_missing_feed_stops_only_its_own_experiment(study):
     far = {"experiments": {"far": {"set": {"network.feed": "lost.zip"}}}}
     assert study.planned(far, f"{MAIN}/cells.csv") == {}
@@ -187,7 +188,11 @@ def test_compiling_is_not_a_methods_time(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "kept"), [("instances/1/edge/n2/strategy.parquet", 0), ("tables/summary.csv", 0.9)]
+    ("name", "kept"),
+    [
+        ("instances/1/edge/n2/strategy.parquet", 0),
+        pytest.param("tables/summary.csv", 0.9, marks=pytest.mark.slow),
+    ],
 )
 def test_damage_is_named_with_a_command_that_mends_it(study, tmp_path, name, kept):
     shutil.copytree(study.path, tmp_path, dirs_exist_ok=True)

@@ -70,7 +70,7 @@ def test_the_parameters_are_declared_once():
         assert key in FLAGS
 
 
-@pytest.mark.parametrize("make", [on_sites, on_patrol])
+@pytest.mark.parametrize("make", [on_sites, pytest.param(on_patrol, marks=pytest.mark.slow)])
 def test_parameters_act_alike_when_given_and_when_replaced_in_any_order(network, make):
     plain = make(network)
     for name, value in OTHER_VALUES.items():

@@ -1,6 +1,6 @@
 """How much memory a job needs, and whether this machine has it.
 
-The coefficients leave room above the peaks of real jobs; docs/speed.md has both.
+The coefficients leave room above the peaks of real jobs; docs/speed.md has the study's.
 """
 
 import ctypes

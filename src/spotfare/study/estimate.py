@@ -13,10 +13,10 @@ class _Cost(NamedTuple):
 
 
 _AT_THE_STUDYS_SIZE = {
-    "paths": _Cost(1.6, 13),
+    "paths": _Cost(1.8, 13),
     "demand": _Cost(0.05, 0.2),
-    "sites": _Cost(1.4, 5),
-    "strategy": _Cost(0.5, 0),
+    "sites": _Cost(1.25, 5),
+    "strategy": _Cost(0.45, 0),
     "schedule": _Cost(0.55, 0),
     "simulation": _Cost(0.1, 0),
     "comparison": _Cost(1.0, 0),
@@ -25,7 +25,7 @@ _AT_THE_STUDYS_SIZE = {
     "rescoring": _Cost(0.05, 0),
 }
 """These are means per job, from docs/speed.md. They grow with the links of all paths."""
-_ANY_JOB = _Cost(0.06, 0.02)
+_ANY_JOB = _Cost(0.025, 0.02)
 """Snakemake's own time for a job, and its small files with their log."""
 _FIGURE = _Cost(1.2, 0.3)
 _CELL_STAGES = (

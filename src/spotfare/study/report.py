@@ -81,9 +81,9 @@ def headline(files: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[
     at_end = days.loc[days["day"] == last].groupby("site_type")["evasion_pct"].mean()
     for row in fewest.to_dict("records"):
         verdict = (
-            "No fewer teams that were tried meet"
+            "Of the numbers tried, that is the lowest to meet"
             if row["reached"]
-            else "No number of teams that was tried meets"
+            else "None of the numbers tried meets"
         )
         drawn = at_end[row["site_type"]]
         yield (

@@ -178,7 +178,7 @@ class Outcome(ABC):
     def against(
         self, evader: Evader, seed: Seed = defaults.SEED, *, samples: int | None = None
     ) -> Score:
-        """Score this against evaders who value their time, adapt, forget or are warned.
+        """Score this against evaders who value their time, adapt, forget or share sightings.
 
         A calibrated game is fitted anew, so that such evaders give today's evasion.
 

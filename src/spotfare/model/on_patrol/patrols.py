@@ -58,7 +58,7 @@ class Patrols(Outcome):
     own_probability: Floats
     """Each hop's chance of a check by these teams. `probability` counts those of `beside` too."""
     evader: Evader | None
-    """The evaders whose warnings they were planned for, if any. Only `against` counts warnings."""
+    """The evaders whose sightings they were planned for, if any. Only `against` counts those."""
 
     def __init__(
         self,

@@ -29,7 +29,7 @@ class Experiment:
     name: str
     """Its name in the settings."""
     cells: pd.DataFrame
-    """cells.csv: a row per cell, with the columns of docs/experiments.md."""
+    """cells.csv: a row per cell, with the columns of docs/results.md."""
 
     def __init__(self, name: str, results: ResultsFolder, folders: Folders, cores: int) -> None:
         self.name = name

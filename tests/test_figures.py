@@ -182,7 +182,7 @@ def test_the_headline_says_when_the_last_day_still_misses_the_target(tmp_path):
     files = {"summary": tmp_path / "summary.csv", "daily": tmp_path / "daily.parquet"}
     edges, districts = headline(files, {"study": {"target_evasion_pct": 1}})
     assert edges.startswith("Edges: at steady state 0.9% evade with 2 teams")
-    assert "On day 150, 2.09% still do. Of the numbers tried, that is the lowest to meet" in edges
+    assert "On day 150, 2.09% still do. Of the numbers of teams tried, 2 is the lowest" in edges
     assert "On day 150, 0.9% do." in districts
 
 

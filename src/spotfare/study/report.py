@@ -81,9 +81,9 @@ def headline(files: Mapping[str, Any], settings: Mapping[str, Any]) -> Iterator[
     at_end = days.loc[days["day"] == last].groupby("site_type")["evasion_pct"].mean()
     for row in fewest.to_dict("records"):
         verdict = (
-            "Of the numbers tried, that is the lowest to meet"
+            f"Of the numbers of teams tried, {row['teams']} is the lowest to meet"
             if row["reached"]
-            else "None of the numbers tried meets"
+            else "None of the numbers of teams tried meets"
         )
         drawn = at_end[row["site_type"]]
         yield (

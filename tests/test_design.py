@@ -158,10 +158,10 @@ def test_the_jackknife_of_a_mean_is_its_t_interval():
     assert ends == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval())
 
 
-@pytest.mark.slow
 def test_an_audit_runs_and_scores_what_fits_the_paper(tmp_path):
     own = {"audit": True, "through": "simulation", "set": {"instances": [1, 2], "teams": [1]}}
-    Folder(tmp_path, experiments={"audit": own}).run("experiments", "--cores=2")
+    work = Folder(tmp_path, experiments={"audit": own})
+    work.run("experiments", "--cores=2")
     results = tmp_path / "results/experiments/audit"
     assert len(pd.read_csv(results / "conclusions.csv")) == 3
     study = load_study(tmp_path / "results").experiment("audit")
@@ -184,6 +184,13 @@ def test_an_audit_runs_and_scores_what_fits_the_paper(tmp_path):
     assert ((found["low"] < found["factor"]) & (found["factor"] < found["high"])).all()
     ours = values.query("site_type == 'edge' and figure == 'Evasion (%)' and teams == 1")["ours"]
     assert ours.item() == pytest.approx(cells.query("site_type == 'edge'")["evasion_pct"].mean())
+
+    named, _ = scores.scored(cells.assign(sites="near"), files, [{"sites": "near"}])
+    assert named.to_dict("list") == {"vary.sites": ["near"] * 3} | found.to_dict("list")
+
+    found.to_csv(results / "scores.csv", index=False)  # as on the paper's network
+    work.run("experiments", "--cores=2")
+    assert "How far each reading is from the paper" in (results / "report.html").read_text()
 
 
 STAGES = {"schedule": "schedule.json", "simulation": "simulation.parquet"}

@@ -37,20 +37,18 @@ def for_print(means: pd.DataFrame, factors: list[str], labels: Labels) -> pd.Dat
     return printed
 
 
-def labelled(table: pd.DataFrame, factors: list[str], labels: Labels) -> pd.DataFrame:
-    """Return a table of means or differences with the user's words for its factors and levels."""
+def labelled(name: str, table: pd.DataFrame, factors: list[str], labels: Labels) -> pd.DataFrame:
+    """Return the experiment's table of that name, with the user's words for factors and levels."""
     named = {
         column: [labels.given_for(column, level) or level for level in table[column]]
         for column in table.columns.intersection([*factors, "site_type", "method"])
     }
-    if (
-        "factor" in table and "factor" not in factors
-    ):  # contrasts name their factor and metric in a cell
+    if name == "contrasts":  # they name their factor and metric in a cell
         pairs = zip(table["factor"], table["level"], strict=True)
         named["level"] = [labels.of_level(factor, level) for factor, level in pairs]
         named["factor"] = list(map(labels.of_column, table["factor"]))
         named["metric"] = list(map(labels.of_metric, table["metric"]))
-    return table.assign(**named).rename(columns={name: labels.of_column(name) for name in factors})
+    return table.assign(**named).rename(columns={own: labels.of_column(own) for own in factors})
 
 
 def _decimals(means: pd.DataFrame) -> int:

@@ -71,7 +71,7 @@ def experiment_report(files: Mapping[str, Any], settings: Mapping[str, Any]) -> 
         endings=settings["endings"],
         printed=printed,
         tables=[
-            (name, _CAPTIONS[name], labelled(table, keys[name], labels))
+            (name, _CAPTIONS[name], labelled(name, table, keys[name], labels))
             for name, table in tables.items()
             if len(table)
         ],

@@ -35,10 +35,16 @@ def scored(
     for levels, rows in combinations(table, list(chosen[0])):
         if levels in chosen:
             score, behind = _score(rows, [cells[row] for row in rows.index])
-            scores.append(pd.DataFrame(levels, score.index).join(score))
-            values.append(pd.DataFrame(levels, behind.index).join(behind))
+            scores.append(_with_levels(levels, score))
+            values.append(_with_levels(levels, behind))
     ranked = pd.concat(scores).sort_values(["sites", "factor"], kind="stable")
     return ranked, pd.concat(values)
+
+
+def _with_levels(levels: Mapping[str, str], table: pd.DataFrame) -> pd.DataFrame:
+    """Put the levels first. A factor such as `sites` gives way to the table's own column."""
+    columns = {f"vary.{name}" if name in table else name: own for name, own in levels.items()}
+    return pd.DataFrame(columns, table.index).join(table)
 
 
 def _score(

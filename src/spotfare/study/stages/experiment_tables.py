@@ -22,7 +22,7 @@ def run(job: Job) -> None:
 
     def write(name: str, table: pd.DataFrame, keys: list[str]) -> None:
         for path in job.output[name]:
-            shown = table if path.endswith(".csv") else labelled(table, keys, labels)
+            shown = table if path.endswith(".csv") else labelled(name, table, keys, labels)
             write_table(path, shown, list(map(labels.of_column, keys)))
 
     write("means", tables.means(cells, factors), factors)

@@ -44,9 +44,7 @@ class Chooser:
         self._week_risk = behaviour.week_risk(by_ridership(inputs, evenly))
         self._solved: dict[tuple[int, float], PatrolPlacement] = {}
         self._placed = cache(self._place)
-        self.search = HoursSearch(
-            self._days, self._evasion_pct, self.can_be_worked, self._solve_for
-        )
+        self.search = HoursSearch(self._days, self._evasion_pct, self.can_be_worked, self._prepare)
 
     def efforts(self, choice: Choice) -> Efforts:
         return {shift: own / self._days[shift] for shift, own in enumerate(choice)}
@@ -164,6 +162,11 @@ class Chooser:
         part = (effort - fewer) / (more - fewer)
         scores = part * solved.scores + (1 - part) * self._solved[shift, fewer].scores
         return data.placement(solved.graph, scores, effort)
+
+    def _prepare(self, choices: Sequence[Choice]) -> None:
+        """Score some choices side by side. The search keeps each figure for when it asks."""
+        self._solve_for(choices)
+        in_threads(self.search.evasion_pct, choices, self._inputs.threads)
 
     def _solve_for(self, choices: Sequence[Choice]) -> None:
         """Make the solves that some choices need, side by side."""

@@ -1,10 +1,11 @@
 """Draw the pictures of the README and the tutorials, by following them. `make pictures` runs this.
 
-It also prints what each block of output should show.
+It also prints what each block of output should show, and draws the map of designed districts.
 """
 
 import io
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -42,6 +43,14 @@ def save(name: str, *images: Image.Image) -> None:
     sheet.quantize(256, dither=Image.Dither.NONE).save(FIGURES / name, optimize=True)
 
 
+def districts(folder: Path) -> None:
+    feed = ROOT / "resources/berlin-bvg-bus-2021-03-23.zip"
+    options = ["--centre", "52.5096", "13.376", "--radius=5.3", "--zones=10", "--out=districts.csv"]
+    command = [sys.executable, "-m", "spotfare", "districts", str(feed), *options]
+    subprocess.run(command, cwd=folder, check=True)
+    save("districts.png", Image.open(folder / "districts.png").convert("RGB"))
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         folder = Path(scratch)
@@ -57,6 +66,7 @@ def main() -> None:
         results = folder / "results"
         shutil.copy(results / "figures/evasion_inspection.png", FIGURES / "quick.png")
         shutil.copy(results / "experiments/first/figures/evasion.png", FIGURES / "experiment.png")
+        districts(folder)
 
 
 if __name__ == "__main__":

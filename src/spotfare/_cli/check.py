@@ -106,7 +106,7 @@ def _in_words(result: dict[str, Any]) -> Iterator[str]:
             yield f"  {column['heading']:{width}}  {column['fate']}"
         if others := {key: own for key, own in result["reading"].items() if key not in _SHOWN}:
             yield (
-                "It was read with these settings: "
+                "It was read with these settings, which --help explains: "
                 + "; ".join(f"{key}: {in_words(own)}" for key, own in others.items())
                 + "."
             )

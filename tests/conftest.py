@@ -1,4 +1,5 @@
 import os
+import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -108,3 +109,11 @@ def bare_python(tmp_path_factory):
             if not (packages / top).exists():
                 (packages / top).symlink_to(package.locate_file(top))
     return folder / "bin/python"
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _own_import_path():
+    """Importing a user's module adds its folder to the path, and two files have a `mine`."""
+    before = list(sys.path)
+    yield
+    sys.path[:] = before

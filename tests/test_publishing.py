@@ -1,6 +1,7 @@
 """From an experiment to a paper: metrics, contrasts, labels, reopened cells, damage and bundles."""
 
 import contextlib
+import hashlib
 import os
 import re
 import shlex
@@ -17,9 +18,12 @@ import yaml
 from scipy import stats
 
 import spotfare as sf
+from spotfare._io.settings import checked
 from spotfare.study import stopwatch
+from spotfare.study.bundle import write_bundle
 from spotfare.study.home import workflow_home
 from spotfare.study.layout import Layout
+from spotfare.study.settings import StudySettings
 from studies import CELLS, ROOT, Folder
 
 MINE = """
@@ -234,6 +238,36 @@ def test_a_bundle_refuses_code_that_changed_since_the_run(study, tmp_path):
     made = spotfare_in(tmp_path, "bundle", "results", "--out", "run.zip")
     assert (made.returncode, (tmp_path / "run.zip").exists()) == (2, False)
     assert "mine.py has changed" in made.stderr
+
+
+def test_a_failed_run_leaves_the_record_of_the_tables_that_stay(study, tmp_path):
+    shutil.copytree(study.path, tmp_path, dirs_exist_ok=True)
+    record = [tmp_path / MAIN / name for name in ("settings.yaml", "sources.json")]
+    before = [file.read_bytes() for file in record]
+    settings = yaml.safe_load(before[0])
+    settings["experiments"]["main"]["set"]["instances"] = [1]
+    (tmp_path / "fewer.yaml").write_text(yaml.safe_dump(settings))
+    command = ["study", "experiments", "--configfile", "fewer.yaml"]
+
+    (tmp_path / "mine.py").write_text(MINE.replace("/ steps", "/ steps * 9"))
+    assert "gave no strategy" in spotfare_in(tmp_path, *command).stderr
+    assert [file.read_bytes() for file in record] == before
+    assert "mine.py has changed" in spotfare_in(tmp_path, "bundle", "results", "--out=a.zip").stderr
+
+    (tmp_path / "mine.py").write_text(mended := MINE.replace("/ steps", "/ steps / 2"))
+    assert spotfare_in(tmp_path, *command).stdout.endswith(f"Open {MAIN}/report.html\n")
+    assert yaml.safe_load(record[0].read_text())["experiments"]["main"]["set"]["instances"] == ["1"]
+    assert hashlib.sha256(mended.encode()).hexdigest() in record[1].read_text()
+
+
+def test_a_bundle_keeps_the_path_of_the_papers_stand_in(tmp_path):
+    (tmp_path / "results/tables").mkdir(parents=True)
+    (tmp_path / "results/tables/summary.csv").write_text("teams\n")
+    write_bundle(tmp_path / "results", tmp_path / "run.zip")
+    with zipfile.ZipFile(tmp_path / "run.zip") as bundle:
+        settings = checked(StudySettings, yaml.safe_load(bundle.read("study.yaml")))
+        assert bundle.read(settings.network.feed) == (ROOT / settings.network.feed).read_bytes()
+    assert settings.fits_the_paper()
 
 
 def test_a_dry_run_says_its_cost_before_its_jobs(study):

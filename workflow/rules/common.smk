@@ -73,9 +73,9 @@ def jobs_run_here():
     return workflow.local_exec
 
 
-def parts_in_this_run():
-    """Yield the name of each experiment whose cells are asked for, and None for the study's own."""
-    for job in workflow.dag.jobs:
+def parts_among(jobs):
+    """Yield the name of each experiment whose cells some jobs gather, and None for the study's own."""
+    for job in jobs:
         stage = job.params.get("stage")
         if stage == "experiment_tables":
             yield job.wildcards.experiment

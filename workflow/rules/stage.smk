@@ -10,10 +10,10 @@ from spotfare.study.workers import KERNELS_OF
 
 
 onstart:
-    parts = list(parts_in_this_run())
+    parts = list(parts_among(workflow.dag.jobs))
     for note in study.notes_on_replacing(parts):
         print(f"spotfare: {note}", file=sys.stderr)
-    study.record(parts)
+    study.record(parts, remade=list(parts_among(workflow.dag.needrun_jobs())))
     say_cost()
     on_nodes = not jobs_run_here()
     for kernels in KERNELS_OF.values() if on_nodes or SEVERAL_CORES else ():

@@ -18,6 +18,7 @@ from spotfare.study.folders import BASE
 from spotfare.study.home import workflow_home
 from spotfare.study.layout import Layout
 from spotfare.study.results_folder import ResultsFolder
+from spotfare.study.settings import StudySettings
 from spotfare.study.sources import checksum
 
 _PUBLISHED = "published"
@@ -91,8 +92,7 @@ def write_bundle(results: Path, out: Path) -> list[str]:
 
 def _part(results: Path, experiment: str | None) -> _Part:
     """Refuse a file that has changed since the run, as it might give other results."""
-    folder = made_with.record_folder(results, experiment)
-    table = folder / ("summary.csv" if experiment is None else "cells.csv")
+    table = made_with.main_table(results, experiment)
     if is_cut_short(table):
         remake = ResultsFolder(results, made_with.settings_file(results, experiment)).to_remake
         file = Path(BASE, table.relative_to(results))
@@ -118,7 +118,12 @@ def _part(results: Path, experiment: str | None) -> _Part:
 
 
 def _place_of(given: str, number: int) -> str:
-    """Each input has a folder of its own, since two may have one name."""
+    """Each input has a folder of its own, since two may have one name.
+
+    The study's own feed keeps its path, by which a run knows that it can be set beside the paper.
+    """
+    if given == StudySettings().network.feed:
+        return given
     return f"inputs/{number}/{Path(given).resolve().name}"
 
 

@@ -33,9 +33,11 @@ from spotfare.study.job import PARAMETERS
 from spotfare.study.made_with import (
     SETTINGS_FILE,
     Sources,
+    adopt_record,
     finished_experiments,
+    main_table,
+    prepare_record,
     record_folder,
-    write_record,
 )
 from spotfare.study.methods import options_for, own_objective, own_response
 from spotfare.study.settings import StudySettings
@@ -127,13 +129,17 @@ class Layout(Folders):
         runnable = {n: own for n, own in self.experiments.items() if n not in self.cannot_run}
         return idle_notes(self.base, scenarios, runnable)
 
-    def record(self, parts: Iterable[str | None]) -> None:
-        """Write what a run is made with, for its experiments and, as None, for the study itself."""
+    def record(self, parts: Iterable[str | None], remade: Collection[str | None]) -> None:
+        """Write what a run is made with, for its experiments and, as None, for the study itself.
+
+        A table that is to be `remade` keeps its old record, until its job adopts the new one.
+        """
         write_text(Path(BASE, SETTINGS_FILE), as_yaml(self.base.model_dump(mode="json")))
         for part in parts:
-            write_record(
-                record_folder(Path(BASE), part), self.settings_of(part), self.sources(part)
-            )
+            table = main_table(Path(BASE), part)
+            prepare_record(table, self.settings_of(part), self.sources(part))
+            if part not in remade or not table.is_file():
+                adopt_record(table)
 
     def notes_on_replacing(self, parts: Collection[str | None]) -> Iterator[str]:
         """Yield a note on each finished part that these ones' stages may overwrite.

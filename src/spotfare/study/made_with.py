@@ -1,11 +1,13 @@
 """What some results were made with: their settings, the user's files, and the versions.
 
 The study's record lies beside its tables, and each experiment's in its own folder. A later run with
-other settings therefore leaves them true.
+other settings therefore leaves them true. While a run has yet to replace a table, its record waits
+in a folder of its own, since the run may fail.
 """
 
 import html
 import re
+import shutil
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -16,6 +18,7 @@ from spotfare._io.yaml_files import as_yaml, parse_yaml, read_yaml
 
 SETTINGS_FILE = "settings.yaml"
 SOURCES_FILE = "sources.json"
+_WAITING = ".next"
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,23 @@ def record_folder(results: Path, experiment: str | None) -> Path:
     return results / "tables" if experiment is None else results / "experiments" / experiment
 
 
-def write_record(folder: Path, settings: Mapping[str, Any], sources: Sources) -> None:
-    write_text(folder / SETTINGS_FILE, as_yaml(settings))
-    write_json(folder / SOURCES_FILE, asdict(sources))
+def main_table(results: Path, experiment: str | None) -> Path:
+    name = "summary.csv" if experiment is None else "cells.csv"
+    return record_folder(results, experiment) / name
+
+
+def prepare_record(table: Path, settings: Mapping[str, Any], sources: Sources) -> None:
+    write_text(table.parent / _WAITING / SETTINGS_FILE, as_yaml(settings))
+    write_json(table.parent / _WAITING / SOURCES_FILE, asdict(sources))
+
+
+def adopt_record(table: Path) -> None:
+    """Put the prepared record, if there is one, in the place of the table's own."""
+    waiting = table.parent / _WAITING
+    for name in (SETTINGS_FILE, SOURCES_FILE):
+        if (waiting / name).is_file():
+            (waiting / name).replace(table.parent / name)
+    shutil.rmtree(waiting, ignore_errors=True)
 
 
 def recorded_sources(results: Path, experiment: str | None) -> Sources | None:

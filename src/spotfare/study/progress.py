@@ -32,6 +32,8 @@ class StudyProgress:
         self._left: dict[str, int] = {}
         self._tasks: dict[str, TaskID] = {}
         self._rule_of: dict[int, str] = {}
+        self._reports: dict[int, list[str]] = {}
+        """The experiments' reports, by the jobs that write them."""
         self._last_line = time.monotonic()
         self._has_failed = False
 
@@ -45,6 +47,8 @@ class StudyProgress:
             self._begin(facts["stats"])
         elif event == LogEvent.JOB_INFO and facts["rule_name"] in self._tasks:
             self._rule_of[facts["jobid"]] = facts["rule_name"]
+            if facts["rule_name"] == "experiment_report":
+                self._reports[facts["jobid"]] = facts["output"]
             self._bars.tasks.start_task(self._tasks[facts["rule_name"]])
         elif event == LogEvent.JOB_FINISHED and facts["job_id"] in self._rule_of:
             self._finish(self._rule_of.pop(facts["job_id"]))
@@ -64,10 +68,13 @@ class StudyProgress:
         headline = self._folder / _HEADLINE
         if (is_written or is_up_to_date) and headline.exists() and not self._has_failed:
             *lines, _times = headline.read_text("utf-8").splitlines()
-            report = _REPORT if self._folder == Path.cwd() else self._folder / _REPORT
-            print(*lines, f"Open {report}", sep="\n")
-        if self._left.get("experiment_report") == 0:
-            print("Open results/experiments/NAME/report.html, with your experiment's name for NAME")
+            print(*lines, f"Open {self._as_typed(_REPORT)}", sep="\n")
+        for job, pages in self._reports.items():
+            if job not in self._rule_of:  # it has finished
+                print(*(f"Open {self._as_typed(Path(page))}" for page in pages), sep="\n")
+
+    def _as_typed(self, file: Path) -> Path:
+        return file if self._folder == Path.cwd() else self._folder / file
 
     def _begin(self, jobs: dict[str, int]) -> None:
         self._left = {rule: n for rule, n in jobs.items() if rule not in _TARGET_RULES}

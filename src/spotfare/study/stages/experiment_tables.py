@@ -10,6 +10,7 @@ from spotfare.study.experiments import tables
 from spotfare.study.experiments.metrics import Labels
 from spotfare.study.experiments.printed import for_print, labelled
 from spotfare.study.job import Job
+from spotfare.study.made_with import adopt_record
 
 
 def run(job: Job) -> None:
@@ -18,6 +19,7 @@ def run(job: Job) -> None:
     cells = tables.cells_table(settings["cells"], factors)
     write_table(job.output["cells"], cells)
     note_length(job.output["cells"])
+    adopt_record(Path(job.output["cells"]))
     labels = Labels(settings["labels"])
 
     def write(name: str, table: pd.DataFrame, keys: list[str]) -> None:

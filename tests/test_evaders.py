@@ -244,7 +244,7 @@ def test_a_plan_for_warnings_beats_both_others_on_fresh_days(cli, town, tmp_path
     assert "The plan is made for that" in cli("plan", town, *options)[1]
     (planned,) = sf.load_plan(tmp_path / "plan").summary["patrol"]["warned"]
     assert planned["evasion_pct"] < min(usual["evasion_pct"], usual["simple_evasion_pct"]) - 0.5
-    assert "30% of checks are reported" in (tmp_path / "plan/report.html").read_text()
+    assert "With a chance of 0.3:" in (tmp_path / "plan/report.html").read_text()
     cli("roster", tmp_path / "plan", "--start=2021-03-01", "--days=3", "--out", tmp_path / "r.csv")
     rows = duty_checks.read_sheet(tmp_path / "r.csv")
     duty_checks.check_sheet(rows, duty_checks.Feed(town), duty_checks.Terms(("16:00", "18:00")))

@@ -199,7 +199,8 @@ def test_a_faulty_method_fails_its_own_cells(tmp_path):
     folder = Folder(tmp_path, experiments={"faults": experiment})
     (tmp_path / "faulty.py").write_text(FAULTY)
     said = folder.run("experiments", "--cores=2", "--keep-going", status=1)
-    assert "The method faulty:raises raised ZeroDivisionError" in said
+    line = next(n for n, text in enumerate(FAULTY.split("\n"), 1) if "/ 0" in text)
+    assert re.search(f"faulty:raises raised ZeroDivisionError.* in faulty.py, line {line}", said)
     assert "The method faulty:greedy gave no strategy for 1 team: it has 2 teams" in said
     assert "The method faulty:overfull gave no strategy for 2 teams" in said
     assert len(list(tmp_path.glob("results/methods/**/strategy.json"))) == 3

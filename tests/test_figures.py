@@ -141,7 +141,7 @@ def test_the_report_names_a_schedule_that_is_far_from_its_strategy():
     assert list(_jumps(near)) == []
     (said,) = _jumps(near.assign(schedule_evasion_pct=[33, 37.3]))
     assert "In 1 cell " in said
-    assert "instance 2, edges and 3 teams: 37.3% (schedule_evasion_pct) against 32.6%" in said
+    assert "instance 2, edges and 3 teams: 37.3% by the paper's formula, against 32.6%" in said
 
 
 def test_a_figures_data_has_the_95_percent_interval(figure, tmp_path):

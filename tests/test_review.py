@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -84,6 +85,11 @@ def test_a_duty_sheet_goes_out_and_comes_back(cli, review, town, tmp_path, endin
     cli("roster", tmp_path / "plan", "--start", feeds.DATE, "--days=8", "--out", path)
     sheet = pd.read_csv(path) if ending == "csv" else pd.read_excel(path)
     assert sheet[["checked", "evaders"]].isna().all(axis=None)
+    if ending == "xlsx":
+        page = openpyxl.load_workbook(path).active
+        shown = [c.value for c in page[1] if not page.column_dimensions[c.column_letter].hidden]
+        assert ("trip_id" in shown, "fallback" in shown, shown[-1]) == (False, True, "evaders")
+        assert page.freeze_panes == "D2"
     due = sheet.loc[(sheet["action"] == "check") & (sheet["date"].astype(str) < "2021-03-30")]
     made = due.loc[due["leg"] > 2]
     sheet.loc[made.index, ["checked", "evaders"]] = [10, 1]

@@ -102,10 +102,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.json:
         print(json.dumps(found, indent=1))
         return
-    width = max(len(column["heading"]) for column in found["column_usage"])
-    print("The log's columns:")
-    for column in found["column_usage"]:
-        print(f"  {column['heading']:{width}}  {column['fate']}")
+    _print_columns(found["column_usage"])
     print(*row_account(found["rows"]), sep="\n", flush=True)
     for text in found["notes"]:
         note(f"Note: {text}")
@@ -135,6 +132,19 @@ def run(arguments: argparse.Namespace) -> None:
         where = ", after the week's own file" if has_block else ""
         print(f"For the next plan{where}: {found['next_plan']}")
     print(f"Open {arguments.out}" if arguments.out else "For a page, add --out review.html.")
+
+
+def _print_columns(columns: list[dict[str, str]]) -> None:
+    """A roster has dozens that a review does not need, so those share a line."""
+    from spotfare._io.reader.show import PASSED_OVER
+
+    used = [column for column in columns if column["fate"] != PASSED_OVER]
+    width = max(len(column["heading"]) for column in used)
+    print("The log's columns:")
+    for column in used:
+        print(f"  {column['heading']:{width}}  {column['fate']}")
+    if unused := [column["heading"] for column in columns if column not in used]:
+        print(f"  Not used: {', '.join(unused)}")
 
 
 def _check_is_a_reviews(block: Path, overwrite: bool) -> None:

@@ -52,13 +52,16 @@ def write_csv(path: StrPath, table: pd.DataFrame) -> None:
         table.astype(object).map(guarded).to_csv(scratch, index=False, encoding="utf-8-sig")
 
 
-def write_xlsx(path: StrPath, table: pd.DataFrame, title: str) -> None:
+def write_xlsx(
+    path: StrPath, table: pd.DataFrame, title: str, folded: Collection[str] = (), frozen: int = 0
+) -> None:
+    """The columns `folded` show after a click. The first `frozen` ones stay in view."""
     import openpyxl
+    from openpyxl.utils import get_column_letter
 
     book = openpyxl.Workbook()
     sheet = book.active
     sheet.title = title
-    sheet.freeze_panes = "A2"
     for values in [table.columns, *table.astype(object).to_numpy()]:
         cells = (None if pd.isna(value) else value for value in values)
         sheet.append([_CONTROL.sub(" ", v) if isinstance(v, str) else v for v in cells])
@@ -67,15 +70,22 @@ def write_xlsx(path: StrPath, table: pd.DataFrame, title: str) -> None:
             if isinstance(cell.value, str):
                 cell.data_type = "s"
         width = max(len(str(cell.value)) for cell in column)
-        sheet.column_dimensions[column[0].column_letter].width = min(70, width + 3)
+        look = sheet.column_dimensions[column[0].column_letter]
+        look.width = min(70, width + 3)
+        if column[0].value in folded:
+            look.outlineLevel = 1
+            look.hidden = True
+    sheet.freeze_panes = f"{get_column_letter(frozen + 1)}2"
     sheet.auto_filter.ref = sheet.dimensions
     with atomic(path) as scratch:
         book.save(scratch)
 
 
-def write_table(path: StrPath, table: pd.DataFrame, title: str) -> None:
-    """Write xlsx or CSV, by the file's name."""
+def write_table(
+    path: StrPath, table: pd.DataFrame, title: str, folded: Collection[str] = (), frozen: int = 0
+) -> None:
+    """Write xlsx or CSV, by the file's name. The last three arguments are for xlsx alone."""
     if Path(path).suffix.lower() == ".xlsx":
-        write_xlsx(path, table, title)
+        write_xlsx(path, table, title, folded, frozen)
     else:
         write_csv(path, table)

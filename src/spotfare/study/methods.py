@@ -4,6 +4,7 @@ import inspect
 import traceback
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -128,6 +129,15 @@ def method_of(name: str, options: Mapping[str, Any], method_options: Mapping[str
     return _checked(name, partial(found, **options_for(name, method_options)))
 
 
+def _place(error: BaseException) -> str:
+    """Return the last line that ran in the file of a user's method, which `_checked` has called."""
+    _, *frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    if not own or Path(own[0].filename).is_relative_to(Path(__file__).parents[1]):
+        return ""
+    return f" in {Path(own[-1].filename).name}, line {own[-1].lineno}"
+
+
 def _checked(name: str, function: _Method) -> _Method:
     """Whatever a user's method returns is scored afresh, in the cell's own game."""
 
@@ -136,7 +146,7 @@ def _checked(name: str, function: _Method) -> _Method:
             found = function(game, teams, stream)
         except (Exception, SystemExit) as error:
             traceback.print_exc()
-            raise SpotfareError(f"The method {name} raised {error!r}.") from None
+            raise SpotfareError(f"The method {name} raised {error!r}{_place(error)}.") from None
         try:
             if hasattr(type(game), "hops") and not hasattr(type(found), "scores"):
                 raise SpotfareError("on patrol it should return Patrols, as game.evaluate does.")

@@ -162,11 +162,14 @@ def _jumps(summary: pd.DataFrame) -> Iterator[str]:
     if far.empty:
         return
     worst = far.iloc[int((far["value"] - far["evasion_pct"]).abs().argmax())]
+    way = "by the paper's formula"
+    if worst["variable"] == "true_evasion_pct":
+        way = "with each day's teams counted together"
     yield (
         f"In {count(len(far[CELL].drop_duplicates()), 'cell')} the schedule's evasion is far from "
         f"the strategy's. The most is for instance {worst['instance']}, "
         f"{plural(worst['site_type']).lower()} and {count(worst['teams'], 'team')}: "
-        f"{number(worst['value'])}% ({worst['variable']}) against "
+        f"{number(worst['value'])}% {way}, against "
         f"{number(worst['evasion_pct'])}%. {WHY_IT_JUMPS}."
     )
 

@@ -11,6 +11,7 @@ from spotfare._io.reader.rows import D, Rows
 from spotfare._io.reader.selection import RowCount
 from spotfare._io.yaml_files import as_yaml
 
+PASSED_OVER = "passed over"
 _HEADER = """\
 # How spotfare reads this table. Correct what is wrong, and give this file with --configfile.
 # With `guess: false` nothing else is guessed. The keys are in docs/ridership.md."""
@@ -32,9 +33,7 @@ def column_usage(rows: Rows[D]) -> list[dict[str, str]]:
         fates[rows.heading(heading)].append("filled down")
     for name in fates.keys() & description.across:
         fates[name].append("from the headings along the top")
-    return [
-        {"heading": own, "fate": "; ".join(fate) or "passed over"} for own, fate in fates.items()
-    ]
+    return [{"heading": own, "fate": "; ".join(fate) or PASSED_OVER} for own, fate in fates.items()]
 
 
 def row_usage(read: int, left_out: list[RowCount]) -> list[RowCount]:

@@ -13,6 +13,15 @@ from spotfare.planning.roster.scope import Scope
 
 ENDINGS = (".csv", ".xlsx", ".ics")
 
+_FOR_PROGRAMS = (
+    "from_stop_id", "to_stop_id", "from_lat", "from_lon", "to_lat", "to_lon", "trip_id",
+    "service_date", "trip_start", "departs_at", "arrives_at", "rejoins_leg", "fallback_legs",
+    "fallback_trip_id", "fallback_departs", "fallback_from_stop_id", "fallback_to_stop_id",
+)  # fmt: skip
+"""A workbook folds these columns away, so that teams find the two that they fill in."""
+_COLUMNS_IN_VIEW = 3
+"""The date, the team, and the leg or site tell a row from all others."""
+
 
 def save_roster(
     plan: Plan, roster: pd.DataFrame, path: StrPath, *, overwrite: bool = False
@@ -47,7 +56,8 @@ def save_roster(
             write_calendar(plan.contents, roster, Path(path))
         else:
             keep_filled_in(Path(path))
-            write_table(path, roster.assign(checked=None, evaders=None), "Roster")
+            sheet = roster.assign(checked=None, evaders=None)
+            write_table(path, sheet, "Roster", _FOR_PROGRAMS, _COLUMNS_IN_VIEW)
     note_undone_options(plan.contents, Scope.of(plan.contents, roster))
 
 

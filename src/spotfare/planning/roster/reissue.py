@@ -52,9 +52,10 @@ def _about_undone(before: dict[dt.date, list[str]], now: dict[dt.date, list[str]
             undone.setdefault(option, []).append(day)
     for option, days in undone.items():
         named = ", ".join(f"{day:%a %Y-%m-%d}" for day in days[:_DATES_NAMED])
+        reach = " It applies to all the days that you ask for." if "--absent" in option else ""
         yield (
             f"An earlier roster had {option}. This one does not, which undoes that for {named}"
-            f"{and_more(len(days) - _DATES_NAMED)}. If it still holds, run again with it."
+            f"{and_more(len(days) - _DATES_NAMED)}. If it still holds, run again with it.{reach}"
         )
 
 

@@ -14,6 +14,13 @@ import psutil
 
 from spotfare._errors import SpotfareError
 
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+"""These two are the GNU C library's numbers for settings of `mallopt`."""
+_KEPT_BYTES = 256 << 20
+"""So much freed memory stays in the process: half of what a week's smallest worker needs."""
+_LARGEST_KEPT_BYTES = 32 << 20
+"""The most that the library allows for one array."""
 _BASE_MB = 450
 _BYTES = {  # per passenger type, per path, and per link of a path
     "demand": (100, 0, 0),
@@ -63,6 +70,17 @@ def refuse_if_too_large(what: str, needed_mb: int, available_mb: int, advice: st
             f"{what} would need about {needed_mb / 1000:,.1f} GB of memory, and "
             f"{available_mb / 1000:,.1f} GB are available. {advice}"
         )
+
+
+def keep_freed_memory() -> None:
+    """Have new arrays reuse freed ones, and not ask the system for new pages each time.
+
+    By itself, the allocator starts to do so only after it has freed large arrays.
+    """
+    with suppress(AttributeError):  # only the GNU C library has it
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_M_TRIM_THRESHOLD, _KEPT_BYTES)
+        mallopt(_M_MMAP_THRESHOLD, _LARGEST_KEPT_BYTES)
 
 
 def give_memory_back() -> None:

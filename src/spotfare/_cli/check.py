@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from spotfare._cli.inputs import add_inputs, given_settings
-from spotfare._cli.options import YAML, add_save_reading, command, note, row_account
+from spotfare._cli.options import YAML, add_save_reading, column_account, command, note, row_account
 from spotfare._errors import SpotfareError
 from spotfare._io.files import check_writable
 from spotfare._io.settings import in_words
@@ -101,9 +101,7 @@ def _in_words(result: dict[str, Any]) -> Iterator[str]:
         yield f"Buses on each line's busiest stretch: {', '.join(lines[:_LINES_NAMED])}{more}."
     if demand := result["demand"]:
         yield f"\nThe ridership is {demand['read_as']}."
-        width = max((len(column["heading"]) for column in demand["columns"]), default=0)
-        for column in demand["columns"]:
-            yield f"  {column['heading']:{width}}  {column['fate']}"
+        yield from column_account(demand["columns"])
         if others := {key: own for key, own in result["reading"].items() if key not in _SHOWN}:
             yield (
                 "It was read with these settings, which --help explains: "

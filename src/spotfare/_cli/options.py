@@ -32,6 +32,12 @@ def add_save_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--save-reading", metavar="FILE", help=about)
 
 
+def column_account(columns: list[dict[str, str]]) -> Iterator[str]:
+    width = max((len(column["heading"]) for column in columns), default=0)
+    for column in columns:
+        yield f"  {column['heading']:{width}}  {column['fate']}"
+
+
 def row_account(counts: list[dict[str, Any]]) -> Iterator[str]:
     yield "Its rows:"
     for own in counts:

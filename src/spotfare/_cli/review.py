@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from spotfare._cli.options import (
     YAML,
     add_save_reading,
+    column_account,
     command,
     named_shifts,
     note,
@@ -139,10 +140,7 @@ def _print_columns(columns: list[dict[str, str]]) -> None:
     from spotfare._io.reader.show import PASSED_OVER
 
     used = [column for column in columns if column["fate"] != PASSED_OVER]
-    width = max(len(column["heading"]) for column in used)
-    print("The log's columns:")
-    for column in used:
-        print(f"  {column['heading']:{width}}  {column['fate']}")
+    print("The log's columns:", *column_account(used), sep="\n")
     if unused := [column["heading"] for column in columns if column not in used]:
         print(f"  Not used: {', '.join(unused)}")
 

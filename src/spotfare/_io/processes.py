@@ -18,13 +18,11 @@ from typing import Any, TypeVar
 
 from spotfare._arrays import Counted, keep_to_one_thread
 from spotfare._errors import SpotfareError
+from spotfare._memory import keep_freed_memory
 
 _T = TypeVar("_T")
 _ON_PARENTS_DEATH = 1
 """Linux's PR_SET_PDEATHSIG. Without it, workers would outlive a parent that is killed."""
-_KEPT_BYTES = {-1: 256 << 20, -3: 32 << 20}
-"""For glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD. It would reach such values by itself only
-after freeing large arrays, and until then asks the system for new pages for every array."""
 _inherited: list[Callable[[], Any]] = []
 """In a worker, the jobs that it was forked with."""
 
@@ -81,11 +79,8 @@ def _in_turn(jobs: Sequence[Callable[[], _T]], counted: Counted) -> Iterator[_T]
 
 def _begin(jobs: Sequence[Callable[[], Any]], has_threads: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # after Ctrl-C, the parent ends its workers
-    libc = ctypes.CDLL(None)
-    libc.prctl(_ON_PARENTS_DEATH, signal.SIGKILL)
-    if hasattr(libc, "mallopt"):
-        for threshold, size in _KEPT_BYTES.items():
-            libc.mallopt(threshold, size)
+    ctypes.CDLL(None).prctl(_ON_PARENTS_DEATH, signal.SIGKILL)
+    keep_freed_memory()
     if not has_threads:
         keep_to_one_thread()
     _inherited[:] = jobs

@@ -55,7 +55,7 @@ def write_bundle(results: Path, out: Path) -> list[str]:
     """Pack a folder of results. Return a note for each part whose files could not be verified."""
     results = results.resolve()
     names: list[str | None] = [*made_with.finished_experiments(results)]
-    if (results / "tables/summary.csv").is_file():
+    if made_with.main_table(results, None).is_file():
         names.insert(0, None)
     if not names:
         raise SpotfareError(

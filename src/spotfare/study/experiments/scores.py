@@ -9,6 +9,7 @@ import pandas as pd
 
 from spotfare._io.intervals import jackknife
 from spotfare.study.experiments.audit import combinations
+from spotfare.study.experiments.tables import long_names
 from spotfare.study.paper import PUBLISHED
 from spotfare.study.tables.collect import daily_evasion
 from spotfare.study.tables.published import LIKELIEST, every_value
@@ -43,7 +44,7 @@ def scored(
 
 def _with_levels(levels: Mapping[str, str], table: pd.DataFrame) -> pd.DataFrame:
     """Put the levels first. A factor such as `sites` gives way to the table's own column."""
-    columns = {f"vary.{name}" if name in table else name: own for name, own in levels.items()}
+    columns = dict(zip(long_names(levels, table.columns), levels.values(), strict=True))
     return pd.DataFrame(columns, table.index).join(table)
 
 

@@ -1,6 +1,6 @@
 """An experiment's tables: its cells, their means, and paired differences by method and by level."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -23,9 +23,9 @@ _TIE_POINTS = 1e-9
 """A smaller difference in evasion is rounding, and no win."""
 
 
-def long_names(factors: Iterable[str]) -> list[str]:
-    """Return the factors' columns in metrics.csv and contrasts.csv, whose own names come first."""
-    return [f"vary.{name}" if name in _LONG_COLUMNS else name for name in factors]
+def long_names(factors: Iterable[str], taken: Container[str] = _LONG_COLUMNS) -> list[str]:
+    """Return the factors' columns in a table whose own names come first, such as metrics.csv."""
+    return [f"vary.{name}" if name in taken else name for name in factors]
 
 
 def cells_table(cells: Sequence[Mapping[str, Any]], factors: list[str]) -> pd.DataFrame:

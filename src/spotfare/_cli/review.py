@@ -142,7 +142,7 @@ def _print_columns(columns: list[dict[str, str]]) -> None:
     used = [column for column in columns if column["fate"] != PASSED_OVER]
     print("The log's columns:", *column_account(used), sep="\n")
     if unused := [column["heading"] for column in columns if column not in used]:
-        print(f"  Not used: {', '.join(unused)}")
+        print(f"  {PASSED_OVER.capitalize()}: {', '.join(unused)}")
 
 
 def _check_is_a_reviews(block: Path, overwrite: bool) -> None:
